@@ -1,0 +1,2 @@
+export const loginCommands = {};
+export function attachHttpAuth(): void {}

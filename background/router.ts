@@ -1,0 +1,35 @@
+import * as v from 'valibot';
+import browser, { type Runtime } from 'webextension-polyfill';
+import { Refusal, toFailure } from '../src/errors.ts';
+import type { Call, ExtensionCommands, Input, Output, PageCommands, Reply } from '../src/messages.ts';
+
+export type Sender = Runtime.MessageSender & { origin?: string; documentId?: string; documentLifecycle?: string };
+
+interface Handler<I, O> {
+  input: v.GenericSchema<unknown, I>;
+  run(input: I, sender: Sender): O | Promise<O>;
+}
+export type Handlers<Commands> = { [Name in keyof Commands]: Handler<Input<Commands[Name]>, Output<Commands[Name]>> };
+type Table = Record<string, Handler<unknown, unknown>>;
+
+async function dispatch(table: Table, { command, input }: Call, sender: Sender): Promise<Reply> {
+  try {
+    const handler = Object.hasOwn(table, command) ? table[command] : undefined;
+    if (!handler) throw new Refusal('SecurityError', 'This command is not open to its sender.');
+    const parsed = v.safeParse(handler.input, input, { abortEarly: true });
+    // The schema's own message would quote the input.
+    if (!parsed.success) throw new Refusal('TypeError', `The input of ${command} is malformed.`);
+    return { output: (await handler.run(parsed.output, sender)) ?? null };
+  } catch (error) {
+    return { failure: toFailure(error) };
+  }
+}
+
+/** Content scripts get one table and the extension's own pages the other. */
+export function routeCommands(forPages: Handlers<PageCommands>, forExtension: Handlers<ExtensionCommands>): void {
+  const ownOrigin = browser.runtime.getURL('').slice(0, -1);
+  browser.runtime.onMessage.addListener((message: unknown, sender: Sender) => {
+    if (typeof (message as Partial<Call> | null)?.command !== 'string') return undefined;
+    return dispatch((sender.origin === ownOrigin ? forExtension : forPages) as Table, message as Call, sender);
+  });
+}

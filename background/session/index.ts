@@ -1,0 +1,3 @@
+export const sessionCommands = {};
+export const sessionRelayCommands = {};
+export function attachSession(): void {}

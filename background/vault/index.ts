@@ -1,0 +1,5 @@
+export const vaultAdminCommands = {};
+export const vaultPageCommands = {};
+export function attachVault(): void {
+  chrome.runtime.onStartup.addListener(() => {});
+}

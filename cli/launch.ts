@@ -1,0 +1,87 @@
+import { existsSync } from 'node:fs';
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type BrowserContext, chromium, firefox } from '@playwright/test';
+import { type BrowserName, CHROME_ID, GECKO_ID } from '../src/identity.ts';
+import { ensureBrowser } from './install-browser.ts';
+import { extensionDirectory } from './package-root.ts';
+import { zipDirectory } from './zip-directory.ts';
+
+export type PlaywrightOptions = NonNullable<Parameters<typeof chromium.launchPersistentContext>[1]>;
+
+export interface LaunchOptions extends PlaywrightOptions {
+  browser: BrowserName;
+  /** The browser's own profile folder. */
+  profile: string;
+  /** An unpacked extension; the built one by default. */
+  extension?: string;
+}
+
+// Firefox picks a random host for an extension's pages unless the profile names one.
+const FIREFOX_HOST = '6f1c2a52-7d0e-4b83-9a41-c5e8d3b7a906';
+
+export function extensionOrigin(browser: BrowserName): string {
+  return browser === 'chromium' ? `chrome-extension://${CHROME_ID}` : `moz-extension://${FIREFOX_HOST}`;
+}
+
+/** Google's own builds ignore --load-extension. Chrome for Testing, despite its name, does not. */
+export function isBrandedChrome(path: string): boolean {
+  return /google[-/\\ ]chrome(?! for testing)/i.test(path);
+}
+
+async function launchChromium(profile: string, extension: string, options: PlaywrightOptions): Promise<BrowserContext> {
+  const executablePath = options.executablePath ?? ensureBrowser('chromium');
+  const branded = isBrandedChrome(executablePath);
+  const context = await chromium.launchPersistentContext(profile, {
+    ...options,
+    executablePath,
+    ignoreDefaultArgs: [
+      '--disable-extensions',
+      ...(Array.isArray(options.ignoreDefaultArgs) ? options.ignoreDefaultArgs : []),
+    ],
+    args: [branded ? '--enable-unsafe-extension-debugging' : `--load-extension=${extension}`, ...(options.args ?? [])],
+  });
+  try {
+    if (branded) {
+      const session = await context.browser()?.newBrowserCDPSession();
+      await session?.send('Extensions.loadUnpacked', { path: extension });
+    }
+    const isOurs = (worker: { url(): string }): boolean => worker.url().startsWith(extensionOrigin('chromium'));
+    if (!context.serviceWorkers().some(isOurs)) await context.waitForEvent('serviceworker', isOurs);
+    return context;
+  } catch (cause) {
+    await context.close();
+    throw new Error(`${executablePath} did not load the extension. Set AUTH_STORAGE_CHROMIUM to a Chromium.`, {
+      cause,
+    });
+  }
+}
+
+async function launchFirefox(profile: string, extension: string, options: PlaywrightOptions): Promise<BrowserContext> {
+  const addon = join(profile, 'extensions', `${GECKO_ID}.xpi`);
+  const zip = zipDirectory(extension);
+  await mkdir(join(profile, 'extensions'), { recursive: true });
+  // Firefox takes a newer file for an update, so an unchanged one is left alone.
+  if (!existsSync(addon) || !(await readFile(addon)).equals(zip)) await writeFile(addon, zip);
+  return firefox.launchPersistentContext(profile, {
+    ...options,
+    channel: 'moz-firefox',
+    executablePath: options.executablePath ?? ensureBrowser('firefox'),
+    firefoxUserPrefs: {
+      'xpinstall.signatures.required': false,
+      'extensions.autoDisableScopes': 0,
+      'extensions.enabledScopes': 15,
+      'extensions.webextensions.uuids': JSON.stringify({ [GECKO_ID]: FIREFOX_HOST }),
+      ...options.firefoxUserPrefs,
+    },
+  });
+}
+
+/** Starts a stock browser with the extension loaded. */
+export async function launchWithExtension(options: LaunchOptions): Promise<BrowserContext> {
+  const { browser, profile, extension = extensionDirectory(browser), ...rest } = options;
+  if (!existsSync(join(extension, 'manifest.json'))) {
+    throw new Error(`There is no built extension in ${extension}. Run: npm run build`);
+  }
+  return (browser === 'chromium' ? launchChromium : launchFirefox)(profile, extension, rest);
+}

@@ -1,0 +1,1 @@
+export const LoginsSection = (_: { query: string }): null => null;

@@ -1,0 +1,1 @@
+export const SessionSection = (_: { query: string }): null => null;

@@ -1,0 +1,1 @@
+export const VaultSection = (_: { query: string }): null => null;

@@ -1,0 +1,2 @@
+export type SessionCommands = Record<never, never>;
+export type SessionRelayCommands = Record<never, never>;

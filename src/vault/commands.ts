@@ -1,0 +1,2 @@
+export type VaultAdminCommands = Record<never, never>;
+export type VaultPageCommands = Record<never, never>;

@@ -1,0 +1,50 @@
+import { test as base } from '@playwright/test';
+import { startDriver } from './driver.ts';
+import { startSite } from './site.ts';
+
+export { expect } from '@playwright/test';
+
+export const test = base.extend({
+  sharedDriver: [
+    async ({ browserName }, use) => {
+      const driver = await startDriver(browserName);
+      await use(driver);
+      await driver.dispose();
+    },
+    { scope: 'worker' },
+  ],
+
+  /** The worker's browser. Tests stay apart by having origins of their own. */
+  driver: async ({ sharedDriver }, use) => {
+    const before = new Set(sharedDriver.context.pages());
+    await use(sharedDriver);
+    for (const page of sharedDriver.context.pages()) if (!before.has(page)) await sharedDriver.closePage(page);
+  },
+
+  /** Starts a browser on a fresh profile, for a test that restarts it or changes a setting for all sites. */
+  launch: async ({ browserName }, use) => {
+    const drivers = [];
+    await use(async ({ browser = browserName, ...options } = {}) => {
+      drivers.push(await startDriver(browser, options));
+      return drivers.at(-1);
+    });
+    for (const driver of drivers) await driver.dispose();
+  },
+
+  /** Starts a recording server that ends with the test. */
+  serve: async ({ browserName: _ }, use) => {
+    const sites = [];
+    await use(async (options) => {
+      sites.push(await startSite(options));
+      return sites.at(-1);
+    });
+    for (const site of sites) site.close();
+  },
+
+  // A port can come round again, so each test also gets host names, and with them sites, of its own.
+  app: async ({ serve }, use) => use(await serve({ host: `app-${crypto.randomUUID().slice(0, 8)}.localhost` })),
+  other: async ({ serve }, use) => use(await serve({ host: `other-${crypto.randomUUID().slice(0, 8)}.localhost` })),
+
+  /** A tab on the app's empty page. */
+  page: async ({ driver, app }, use) => use(await driver.open(app.url())),
+});

@@ -1,0 +1,45 @@
+import { cp, readFile, rm, writeFile } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { type BuildOptions, build } from 'esbuild';
+import { extensionDirectory, packageRoot } from '../../cli/package-root.ts';
+import type { BrowserName } from '../../src/identity.ts';
+import { standingRules } from '../../src/vault/rules.ts';
+import { filesIn } from './files.ts';
+import { manifestFor } from './manifest.ts';
+
+/** `x/index.ts` is a folder's script. `x/<name>.entry.ts` is a script that is registered at run time. */
+function contentScripts(): Record<string, string> {
+  const entries = filesIn('content', /\.entry\.ts$/).map((file) => [`content/${basename(file, '.entry.ts')}`, file]);
+  return {
+    'content/page': 'content/page/index.ts',
+    'content/relay': 'content/relay/index.ts',
+    ...Object.fromEntries(entries),
+  };
+}
+
+export async function buildExtension(browser: BrowserName): Promise<void> {
+  const outdir = extensionDirectory(browser);
+  await rm(outdir, { recursive: true, force: true });
+  const common: BuildOptions = {
+    absWorkingDir: packageRoot,
+    outdir,
+    bundle: true,
+    format: 'iife',
+    target: 'es2023',
+    define: { TARGET_BROWSER: JSON.stringify(browser) },
+    logLevel: 'warning',
+  };
+  const pages = filesIn('options', /^[^/]+\.html$/);
+  await Promise.all([
+    // Minified because every frame of every page parses these.
+    build({ ...common, entryPoints: contentScripts(), minify: true }),
+    build({ ...common, entryPoints: { background: 'background/index.ts' } }),
+    build({ ...common, entryPoints: pages.map((page) => page.replace(/html$/, 'tsx')), outbase: '.' }),
+  ]);
+  for (const page of pages) await cp(page, join(outdir, 'options', basename(page)));
+  for (const icon of filesIn('icons', /\.png$/)) await cp(icon, join(outdir, 'icons', basename(icon)));
+
+  const source = JSON.parse(await readFile(join(packageRoot, 'manifest.json'), 'utf8'));
+  await writeFile(join(outdir, 'manifest.json'), JSON.stringify(manifestFor(browser, source), null, 2));
+  await writeFile(join(outdir, 'standing-rules.json'), JSON.stringify(standingRules(browser), null, 2));
+}
