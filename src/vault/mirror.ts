@@ -1,0 +1,25 @@
+import type { KeyEntry } from './key-list.ts';
+
+/** The localStorage entry that holds an origin's key names, so that keys() can answer in a page's first script. */
+export const MIRROR_KEY = '__authStorageKeys';
+
+export function encodeMirror(entries: KeyEntry[]): string | null {
+  if (entries.length === 0) return null;
+  return JSON.stringify({
+    version: 1,
+    keys: entries.map(({ key, expiresAt }) => (expiresAt ? [key, expiresAt] : [key])),
+  });
+}
+
+/** Anything unreadable counts as empty: the vault is the authority, and its answer rewrites the mirror. */
+export function decodeMirror(text: string | null): KeyEntry[] {
+  try {
+    const { version, keys } = JSON.parse(text ?? '') as { version: unknown; keys: unknown[][] };
+    if (version !== 1) return [];
+    return keys.flatMap(([key, expiresAt], order) =>
+      typeof key === 'string' ? [{ key, order, expiresAt: typeof expiresAt === 'number' ? expiresAt : undefined }] : [],
+    );
+  } catch {
+    return [];
+  }
+}
