@@ -1,0 +1,3 @@
+import { installImageBitmap } from './install.ts';
+
+if (typeof document === 'object') installImageBitmap();
