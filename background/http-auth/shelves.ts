@@ -1,0 +1,94 @@
+import { type DBSchema, openDB } from 'idb';
+import browser from 'webextension-polyfill';
+import { type Credentials, type Login, type Space, spaceId } from '../../src/http-auth/login.ts';
+import { lazy } from '../../src/lazy.ts';
+import { type Sealed, seal, unseal } from '../sealing.ts';
+
+/** A login with the scheme that last accepted it, which an imported one lacks. */
+export interface KeptLogin extends Login {
+  scheme?: string;
+}
+
+/** A place for logins, by `spaceId`. */
+export interface Shelf {
+  get(id: string): Promise<KeptLogin | undefined>;
+  /** A record that cannot be read comes back as its space alone, so that it can still be forgotten. */
+  all(): Promise<(KeptLogin | Space)[]>;
+  ids(): Promise<string[]>;
+  /** All or nothing. */
+  put(logins: KeptLogin[]): Promise<void>;
+  remove(ids: string[]): Promise<void>;
+}
+
+interface LoginRecord extends Omit<KeptLogin, keyof Space | keyof Credentials> {
+  id: string;
+  credentials: Sealed;
+}
+
+interface Schema extends DBSchema {
+  logins: { key: string; value: LoginRecord };
+}
+
+export function spaceOf(id: string): Space {
+  const [store, origin, realm] = JSON.parse(id);
+  return { store, origin, realm };
+}
+
+const database = lazy(() =>
+  openDB<Schema>('http-auth', 1, { upgrade: (created) => created.createObjectStore('logins', { keyPath: 'id' }) }),
+);
+
+async function toRecord(login: KeptLogin): Promise<LoginRecord> {
+  const { username, password, created, lastUsed, scheme } = login;
+  const id = spaceId(login);
+  return { id, created, lastUsed, scheme, credentials: await seal({ username, password }, `login ${id}`) };
+}
+
+function fromRecord({ id, credentials, ...rest }: LoginRecord): Promise<KeptLogin | undefined> {
+  return unseal<Credentials>(credentials, `login ${id}`).then(
+    (opened) => ({ ...spaceOf(id), ...opened, ...rest }),
+    () => undefined,
+  );
+}
+
+async function write(put: LoginRecord[], remove: string[]): Promise<void> {
+  const { store, done } = (await database()).transaction('logins', 'readwrite', { durability: 'strict' });
+  await Promise.all([...put.map((record) => store.put(record)), ...remove.map((id) => store.delete(id)), done]);
+}
+
+export const diskShelf: Shelf = {
+  async get(id) {
+    const record = await (await database()).get('logins', id);
+    return record && fromRecord(record);
+  },
+  async all() {
+    const records = await (await database()).getAll('logins');
+    return Promise.all(records.map(async (record) => (await fromRecord(record)) ?? spaceOf(record.id)));
+  },
+  ids: async () => (await database()).getAllKeys('logins'),
+  put: async (logins) => write(await Promise.all(logins.map(toRecord)), []),
+  remove: (ids) => write([], ids),
+};
+
+const PRIVATE_KEY = 'http-auth.private';
+
+async function readPrivate(): Promise<Map<string, KeptLogin>> {
+  const { [PRIVATE_KEY]: logins = [] } = await browser.storage.session.get(PRIVATE_KEY);
+  return new Map((logins as KeptLogin[]).map((login) => [spaceId(login), login]));
+}
+
+async function writePrivate(put: KeptLogin[], remove: string[]): Promise<void> {
+  const logins = await readPrivate();
+  for (const login of put) logins.set(spaceId(login), login);
+  for (const id of remove) logins.delete(id);
+  await browser.storage.session.set({ [PRIVATE_KEY]: [...logins.values()] });
+}
+
+/** storage.session outlives the worker, never reaches the disk and is closed to content scripts. */
+export const privateShelf: Shelf = {
+  get: async (id) => (await readPrivate()).get(id),
+  all: async () => [...(await readPrivate()).values()],
+  ids: async () => [...(await readPrivate()).keys()],
+  put: (logins) => writePrivate(logins, []),
+  remove: (ids) => writePrivate([], ids),
+};
