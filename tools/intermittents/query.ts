@@ -1,0 +1,46 @@
+import { type Catalog, type Entry, FACETS, type Facet } from './catalog.ts';
+import { type Day, parseDay } from './days.ts';
+import { TrackerError } from './errors.ts';
+import type { FileSearch } from './file-search.ts';
+
+export type Parameters = Record<string, string | undefined>;
+
+export interface Filter extends Partial<Record<Facet, string>> {
+  filename?: string;
+  start?: Day;
+  end?: Day;
+}
+
+// Not dates, but with the YYYYMMDD form they are how a client says "no limit".
+const OPEN_END = { start: '00000000', end: '99999999' };
+
+function readBound(parameters: Parameters, name: 'start' | 'end'): Day | undefined {
+  const text = parameters[name]?.trim();
+  if (!text || text === OPEN_END[name]) return undefined;
+  const day = parseDay(text);
+  if (day === undefined) throw new TrackerError(`${name} must be a date, as YYYYMMDD or YYYY-MM-DD.`);
+  return day;
+}
+
+/** A parameter that is absent or blank does not filter. */
+export function readFilter(parameters: Parameters): Filter {
+  const start = readBound(parameters, 'start');
+  const end = readBound(parameters, 'end');
+  if (start !== undefined && end !== undefined && start > end) throw new TrackerError('start is after end.');
+  const { filename, platform, project, builder } = parameters;
+  return { filename, platform, project, builder, start, end };
+}
+
+/** The failures that pass a filter, in the order of recording. */
+export async function select(catalog: Catalog, search: FileSearch, filter: Filter): Promise<Entry[]> {
+  const { filename, start = -Infinity, end = Infinity } = filter;
+  const hits = filename ? await search.find(catalog.files, filename) : undefined;
+  const dated = filter.start !== undefined || filter.end !== undefined;
+  const facets = FACETS.filter((facet) => filter[facet]);
+  return catalog.entries.filter(
+    (entry) =>
+      (!hits || hits[entry.fileId] === 1) &&
+      (!dated || (entry.day !== undefined && entry.day >= start && entry.day <= end)) &&
+      facets.every((facet) => entry[facet] === filter[facet]),
+  );
+}

@@ -1,0 +1,50 @@
+import * as v from 'valibot';
+import { decodeText } from './decode-text.ts';
+import { TrackerError } from './errors.ts';
+import { MAX_FIELD_LENGTH, type Submission } from './protocol.ts';
+
+const Text = v.pipe(
+  v.union([v.string(), v.pipe(v.number(), v.transform(String))], 'must be text or a number'),
+  v.trim(),
+  v.maxLength(MAX_FIELD_LENGTH, `is longer than ${MAX_FIELD_LENGTH} characters`),
+);
+const Needed = v.pipe(v.nullish(Text, ''), v.nonEmpty('is missing or blank'));
+const Extra = v.pipe(
+  v.nullish(Text, ''),
+  v.transform((text) => text || undefined),
+);
+const Fields = v.object({
+  test_file: Needed,
+  test_name: Extra,
+  platform: Needed,
+  project: Extra,
+  builder: Needed,
+  number: Needed,
+});
+
+const FORM_TYPES = ['application/x-www-form-urlencoded', 'multipart/form-data'];
+
+async function readFields(request: Request): Promise<unknown> {
+  const type = request.headers.get('content-type')?.split(';')[0]?.trim().toLowerCase();
+  if (type && type !== 'application/json' && !FORM_TYPES.includes(type)) {
+    throw new TrackerError(`Content-Type must be application/json, ${FORM_TYPES.join(' or ')}.`, 415);
+  }
+  try {
+    if (type === 'multipart/form-data') return Object.fromEntries(await request.formData());
+    const text = decodeText(new Uint8Array(await request.arrayBuffer()), 'The body');
+    return type === 'application/json' ? JSON.parse(text) : Object.fromEntries(new URLSearchParams(text));
+  } catch (error) {
+    throw error instanceof TrackerError ? error : new TrackerError(`The body is not valid ${type ?? 'form data'}.`);
+  }
+}
+
+/** Reads a form or a JSON object. One refusal names every field that is wrong. */
+export async function readSubmission(request: Request): Promise<Submission> {
+  const fields = await readFields(request);
+  if (typeof fields !== 'object' || fields === null || Array.isArray(fields)) {
+    throw new TrackerError('The body must be one JSON object.');
+  }
+  const { success, output, issues } = v.safeParse(Fields, fields, { abortPipeEarly: true });
+  if (success) return output;
+  throw new TrackerError(`${issues.map((issue) => `${v.getDotPath(issue)} ${issue.message}`).join('; ')}.`);
+}
