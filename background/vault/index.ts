@@ -1,5 +1,19 @@
-export const vaultAdminCommands = {};
-export const vaultPageCommands = {};
+import browser from 'webextension-polyfill';
+import { EXPIRY_ALARM, sweep } from './expiry.ts';
+import { onAccessWithdrawn, onInstalled, onWindowClosed } from './lifecycle.ts';
+import { siteAccessChanged } from './site-access.ts';
+import { restoreSiteSwitches } from './site-switch.ts';
+
+export { forgetKeys, listKeys, vaultAdminCommands } from './admin-commands.ts';
+export { vaultPageCommands } from './page-commands.ts';
+
 export function attachVault(): void {
-  chrome.runtime.onStartup.addListener(() => {});
+  browser.runtime.onInstalled.addListener(onInstalled);
+  browser.runtime.onStartup.addListener(restoreSiteSwitches);
+  browser.windows.onRemoved.addListener(onWindowClosed);
+  browser.permissions.onAdded.addListener(siteAccessChanged);
+  browser.permissions.onRemoved.addListener(onAccessWithdrawn);
+  browser.alarms.onAlarm.addListener(({ name }) => name === EXPIRY_ALARM && sweep());
+  // Also sets the alarm again, which may not have survived a restart.
+  void sweep();
 }

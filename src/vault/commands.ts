@@ -1,2 +1,59 @@
-export type VaultAdminCommands = Record<never, never>;
-export type VaultPageCommands = Record<never, never>;
+import type { KeyUpdate } from './key-list.ts';
+import type { Partition, PartitionId } from './partition.ts';
+import type { ItemOptions, TokenInfo, TokenRequest } from './types.ts';
+
+/** OPTIONS has rules of its own, because the ordinary ones must not match a preflight. */
+export const LEASE_KINDS = ['request', 'options', 'socket'] as const;
+export type LeaseKind = (typeof LEASE_KINDS)[number];
+
+/** Lets a document use one value of one key. */
+export interface Grant {
+  marker: string;
+  origins: string[];
+  /** When to ask again: the item expires, or its token is due for a refresh. */
+  until?: number;
+  refreshes: boolean;
+}
+
+export interface VaultPageCommands {
+  'vault.keys': (input: null) => KeyUpdate;
+  'vault.set': (input: { key: string; value: string; options: ItemOptions }) => KeyUpdate;
+  'vault.remove': (input: { key: string }) => KeyUpdate;
+  'vault.clear': (input: null) => KeyUpdate;
+  'vault.requestToken': (input: { key: string; request: TokenRequest }) => { update: KeyUpdate; info: TokenInfo };
+  /** `rejected` is a marker whose token got a 401. */
+  'vault.lease': (input: { key: string; kind: LeaseKind; rejected?: string }) => Grant;
+  'vault.used': (input: { key: string }) => void;
+}
+
+/** From the background to a document, which answers once none of its requests needs a retired marker. */
+export interface Notice {
+  retired: { key: string; marker: string }[];
+  update?: KeyUpdate;
+  /** The document has missed notices, and must forget all that it was told. */
+  reset?: true;
+}
+
+/** An item without its value. */
+export interface KeySummary {
+  id: PartitionId;
+  partition: Partition;
+  key: string;
+  origins: string[];
+  persist: boolean;
+  size: number;
+  created: number;
+  updated: number;
+  lastUsed?: number;
+  expiresAt?: number;
+  refreshEndpoint?: string;
+}
+
+export interface VaultAdminCommands {
+  'keys.list': (input: null) => KeySummary[];
+  /** A null key removes all keys of the partition. */
+  'keys.remove': (input: { id: PartitionId; key: string | null }) => void;
+  'keys.removeAll': (input: null) => void;
+  'sites.listOff': (input: null) => string[];
+  'sites.switch': (input: { site: string; on: boolean }) => void;
+}

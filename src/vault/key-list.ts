@@ -44,6 +44,17 @@ export class KeyList {
     }
   }
 
+  /** Whether the vault's last word is that the key exists. */
+  has(key: string): boolean {
+    return Boolean(this.#known.get(key)?.entry);
+  }
+
+  /** After an update of the extension, its sequence numbers start again. */
+  restartSequence(): void {
+    this.#lastFullList = 0;
+    for (const known of this.#known.values()) known.sequence = 0;
+  }
+
   /** Shows a change until the returned function is called. */
   expect(change: PendingChange): () => void {
     this.#pending.push(change);

@@ -11,7 +11,6 @@ import { manifestFor } from './manifest.ts';
 function contentScripts(): Record<string, string> {
   const entries = filesIn('content', /\.entry\.ts$/).map((file) => [`content/${basename(file, '.entry.ts')}`, file]);
   return {
-    'content/page': 'content/page/index.ts',
     'content/relay': 'content/relay/index.ts',
     ...Object.fromEntries(entries),
   };
@@ -33,6 +32,12 @@ export async function buildExtension(browser: BrowserName): Promise<void> {
   await Promise.all([
     // Minified because every frame of every page parses these.
     build({ ...common, entryPoints: contentScripts(), minify: true }),
+    build({
+      ...common,
+      entryPoints: { 'content/page': 'content/page/index.ts' },
+      inject: ['content/page/globals.ts'],
+      minify: true,
+    }),
     build({ ...common, entryPoints: { background: 'background/index.ts' } }),
     build({ ...common, entryPoints: pages.map((page) => page.replace(/html$/, 'tsx')), outbase: '.' }),
   ]);

@@ -27,7 +27,7 @@ export async function buildLibrary(): Promise<void> {
     logLevel: 'warning',
   };
   await Promise.all([
-    build({ ...common, entryPoints: present(FOR_PAGES), target: 'es2022' }),
+    build({ ...common, entryPoints: present(FOR_PAGES), target: 'es2022', inject: ['content/page/globals.ts'] }),
     build({
       ...common,
       entryPoints: present(FOR_NODE),

@@ -1,0 +1,54 @@
+// The documents that use the API. Ports would not do: they close with the worker, and reconnecting keeps it awake.
+import browser from 'webextension-polyfill';
+import type { Notice } from '../../src/vault/commands.ts';
+import type { PartitionId } from '../../src/vault/partition.ts';
+import type { Sender } from '../router.ts';
+import { SessionMap } from './session-map.ts';
+
+export interface Client {
+  /** One per frame, so that a navigation replaces its predecessor. */
+  address: string;
+  partition: PartitionId;
+  tabId: number;
+  frameId: number;
+  documentId?: string;
+}
+
+export const clients = new SessionMap<Client>('vault-document:');
+
+export async function enrol(partition: PartitionId, { tab, frameId = 0, documentId }: Sender): Promise<Client> {
+  const tabId = tab?.id ?? -1;
+  const client = { address: `${tabId}:${frameId}`, partition, tabId, frameId, documentId };
+  const known = clients.get(client.address);
+  if (known?.partition !== partition || known.documentId !== documentId) await clients.set(client.address, client);
+  return client;
+}
+
+async function deliver(client: Client, notice: Notice): Promise<void> {
+  const { address, tabId, frameId, documentId, partition } = client;
+  const target = documentId ? { documentId } : { frameId };
+  const handled = await browser.tabs.sendMessage(tabId, { notice, partition }, target).catch(() => false);
+  if (!handled && clients.get(address) === client) await clients.delete([address]);
+}
+
+/** Resolves when each document has handled its notice, or after `patience` milliseconds: a frozen tab never does. */
+export async function notify(noticeFor: (client: Client) => Notice | undefined, patience: number): Promise<void> {
+  const deliveries = clients.values().flatMap((client) => {
+    const notice = noticeFor(client);
+    return notice ? [deliver(client, notice)] : [];
+  });
+  if (deliveries.length === 0) return;
+  let timer: number | undefined;
+  const timeUp = new Promise((resolve) => {
+    timer = setTimeout(resolve, patience);
+  });
+  await Promise.race([Promise.all(deliveries), timeUp]);
+  clearTimeout(timer);
+}
+
+export async function forgetClosedTabs(): Promise<void> {
+  const known = clients.values();
+  if (known.length === 0) return;
+  const open = new Set((await browser.tabs.query({})).map(({ id }) => id));
+  await clients.delete(known.filter(({ tabId }) => !open.has(tabId)).map(({ address }) => address));
+}

@@ -1,0 +1,41 @@
+import browser, { type Runtime } from 'webextension-polyfill';
+import { isFirefox } from '../../src/target.ts';
+import { revokeAll } from './leases.ts';
+import { siteAccessChanged } from './site-access.ts';
+import { restoreSiteSwitches } from './site-switch.ts';
+import { vaultReady } from './startup.ts';
+import { isPrivate, memoryItems } from './store.ts';
+import { remove } from './writes.ts';
+
+export async function onWindowClosed(): Promise<void> {
+  await vaultReady();
+  const partitions = new Set(
+    memoryItems()
+      .map(({ partition }) => partition)
+      .filter(isPrivate),
+  );
+  if (partitions.size === 0 || (await browser.windows.getAll()).some(({ incognito }) => incognito)) return;
+  await Promise.all([...partitions].map((partition) => remove(partition, null)));
+}
+
+export async function onAccessWithdrawn(): Promise<void> {
+  siteAccessChanged();
+  await vaultReady();
+  await revokeAll();
+}
+
+export async function onInstalled({ reason }: Runtime.OnInstalledDetailsType): Promise<void> {
+  await restoreSiteSwitches();
+  // An update cuts off the relays of open pages. Firefox gives them new ones by itself.
+  if (reason !== 'update' || isFirefox()) return;
+  const tabs = await browser.tabs.query({ url: ['http://*/*', 'https://*/*'], discarded: false });
+  await Promise.allSettled(
+    tabs.map(({ id = -1 }) =>
+      browser.scripting.executeScript({
+        target: { tabId: id, allFrames: true },
+        files: ['content/relay.js'],
+        injectImmediately: true,
+      }),
+    ),
+  );
+}

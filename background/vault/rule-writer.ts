@@ -1,0 +1,58 @@
+// The only code that changes session rules. Changes that arrive during an update share the next one.
+import browser from 'webextension-polyfill';
+import type { NewRule, Rule } from '../../src/vault/rules.ts';
+
+interface Change {
+  addRules: Rule[];
+  removeRuleIds: number[];
+  settle(outcome: Promise<void>): void;
+}
+
+const queue: Change[] = [];
+let writing = false;
+let lastId = 0;
+
+/** Must run before any rule is added, because rules outlive the worker. */
+export async function loadRules(): Promise<Rule[]> {
+  const rules = await browser.declarativeNetRequest.getSessionRules();
+  lastId = rules.reduce((highest, { id }) => Math.max(highest, id), lastId);
+  return rules;
+}
+
+async function write(changes: Change[]): Promise<void> {
+  const outcome = browser.declarativeNetRequest.updateSessionRules({
+    addRules: changes.flatMap((change) => change.addRules),
+    removeRuleIds: changes.flatMap((change) => change.removeRuleIds),
+  });
+  const failed = await outcome.then(
+    () => false,
+    () => true,
+  );
+  // An update is all or nothing, and one bad addition must not undo another's revocation.
+  if (failed && changes.length > 1) for (const change of changes) await write([change]);
+  else for (const change of changes) change.settle(outcome);
+}
+
+async function drain(): Promise<void> {
+  if (writing) return;
+  writing = true;
+  while (queue.length > 0) await write(queue.splice(0));
+  writing = false;
+}
+
+function request(addRules: Rule[], removeRuleIds: number[]): Promise<void> {
+  return new Promise((settle) => {
+    queue.push({ addRules, removeRuleIds, settle });
+    void drain();
+  });
+}
+
+export async function addRules(rules: NewRule[]): Promise<number[]> {
+  const numbered = rules.map((rule) => ({ ...rule, id: ++lastId }));
+  await request(numbered, []);
+  return numbered.map(({ id }) => id);
+}
+
+export async function removeRules(ids: number[]): Promise<void> {
+  if (ids.length > 0) await request([], ids);
+}

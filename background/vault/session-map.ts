@@ -1,0 +1,39 @@
+import browser from 'webextension-polyfill';
+import { overQuota } from '../../src/vault/validate.ts';
+
+/** A map that outlives the worker but not the browser, and never reaches the disk. */
+export class SessionMap<T> {
+  readonly #entries = new Map<string, T>();
+  readonly #prefix: string;
+
+  constructor(prefix: string) {
+    this.#prefix = prefix;
+  }
+
+  /** Takes its share of what storage.session held when the worker started. */
+  load(stored: Record<string, unknown>): void {
+    for (const [name, value] of Object.entries(stored)) {
+      if (name.startsWith(this.#prefix)) this.#entries.set(name.slice(this.#prefix.length), value as T);
+    }
+  }
+
+  get(name: string): T | undefined {
+    return this.#entries.get(name);
+  }
+
+  values(): T[] {
+    return [...this.#entries.values()];
+  }
+
+  async set(name: string, value: T): Promise<void> {
+    await browser.storage.session.set({ [this.#prefix + name]: value }).catch(() => {
+      throw overQuota('The browser has no memory left for Auth Storage.');
+    });
+    this.#entries.set(name, value);
+  }
+
+  async delete(names: string[]): Promise<void> {
+    const present = names.filter((name) => this.#entries.delete(name));
+    if (present.length > 0) await browser.storage.session.remove(present.map((name) => this.#prefix + name));
+  }
+}

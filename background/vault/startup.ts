@@ -1,0 +1,21 @@
+import browser from 'webextension-polyfill';
+import { lazy } from '../../src/lazy.ts';
+import { clients, forgetClosedTabs } from './documents.ts';
+import { adoptRules } from './leases.ts';
+import { memory } from './store.ts';
+
+let sequence = 0;
+
+/** Rises across worker restarts, which a counter in the worker's memory would not. */
+export const nextSequence = (): number => ++sequence;
+
+/** Everything in the vault waits for this. Its cost follows the keys in use, not the keys stored. */
+export const vaultReady = lazy(async (): Promise<void> => {
+  const stored = await browser.storage.session.get(null);
+  const starts = Number(stored['vault-starts'] ?? 0) + 1;
+  sequence = starts * 2 ** 32;
+  memory.load(stored);
+  clients.load(stored);
+  await Promise.all([browser.storage.session.set({ 'vault-starts': starts }), adoptRules()]);
+  void forgetClosedTabs();
+});

@@ -1,0 +1,79 @@
+// The background's fetch is free of CORS, so this gives the page no more reach than its own fetch would have.
+import { Refusal } from '../../src/errors.ts';
+import { randomId } from '../../src/vault/item.ts';
+import { MAX_EXCHANGES_UNDER_SITE, MAX_TOKEN_REPLY_BYTES, TOKEN_TIMEOUT_MS } from '../../src/vault/limits.ts';
+import { EXCHANGE_PREFIX } from '../../src/vault/marker.ts';
+import { type PartitionId, parsePartition, sitePrefix } from '../../src/vault/partition.ts';
+import { originRule } from '../../src/vault/rules.ts';
+import { admits, type TokenReply, unusableReply } from '../../src/vault/token-reply.ts';
+import { overQuota } from '../../src/vault/validate.ts';
+import { addRules, removeRules } from './rule-writer.ts';
+import { requireAccess } from './site-access.ts';
+
+const underWay: string[] = [];
+
+// One text for every cause, or a page could tell a closed port from a server that does not admit it.
+const noReply = (): Refusal =>
+  unusableReply(
+    `gave no reply that this page may read: it is unreachable, redirects, takes over ${TOKEN_TIMEOUT_MS / 1000} s, or its CORS headers do not admit this origin`,
+  );
+
+async function limitedText(response: Response): Promise<string> {
+  const decoder = new TextDecoder();
+  let text = '';
+  let bytes = 0;
+  for await (const chunk of response.body ?? []) {
+    bytes += chunk.byteLength;
+    if (bytes > MAX_TOKEN_REPLY_BYTES) throw unusableReply(`sent more than ${MAX_TOKEN_REPLY_BYTES / 1024} KiB`);
+    text += decoder.decode(chunk, { stream: true });
+  }
+  return text + decoder.decode();
+}
+
+async function post(
+  endpoint: string,
+  form: Record<string, string>,
+  pageOrigin: string,
+): Promise<Omit<TokenReply, 'secrets'>> {
+  await requireAccess([new URL(endpoint).origin]);
+  const fragment = `#${EXCHANGE_PREFIX}${randomId()}`;
+  const rule = await addRules([originRule(fragment, pageOrigin)]);
+  const ended = new AbortController();
+  const timer = setTimeout(() => ended.abort(), TOKEN_TIMEOUT_MS);
+  try {
+    const sentAt = Date.now();
+    const response = await fetch(endpoint + fragment, {
+      method: 'POST',
+      headers: { Accept: 'application/json', 'Content-Type': 'application/x-www-form-urlencoded' },
+      body: new URLSearchParams(form),
+      credentials: 'omit',
+      redirect: 'error',
+      cache: 'no-store',
+      signal: ended.signal,
+    });
+    if (!admits(response.headers.get('Access-Control-Allow-Origin'), endpoint, pageOrigin)) throw noReply();
+    return { status: response.status, body: await limitedText(response), sentAt };
+  } catch (error) {
+    throw error instanceof Refusal ? error : noReply();
+  } finally {
+    clearTimeout(timer);
+    ended.abort();
+    // Not awaited: a rotated token must reach the disk first.
+    void removeRules(rule);
+  }
+}
+
+export async function postTokenForm(
+  partition: PartitionId,
+  endpoint: string,
+  form: Record<string, string>,
+): Promise<Omit<TokenReply, 'secrets'>> {
+  const site = sitePrefix(partition);
+  if (underWay.filter((each) => each === site).length >= MAX_EXCHANGES_UNDER_SITE) {
+    throw overQuota(`At most ${MAX_EXCHANGES_UNDER_SITE} token requests may be under way for one site.`);
+  }
+  underWay.push(site);
+  return post(endpoint, form, parsePartition(partition).origin).finally(() =>
+    underWay.splice(underWay.indexOf(site), 1),
+  );
+}
