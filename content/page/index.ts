@@ -1,1 +1,26 @@
-export {};
+import { SWITCH_OFF } from '../../src/vault/bus.ts';
+import { installImageBitmap } from './image-bitmap/install.ts';
+import { listen } from './natives.ts';
+import { undoPatches } from './patch.ts';
+import { installAuthStorage } from './vault/auth-storage.ts';
+import { installEventSource } from './vault/event-source.ts';
+import { installFetch } from './vault/fetch.ts';
+import { socketKeys } from './vault/socket-keys.ts';
+import { installXhr } from './vault/xhr.ts';
+import { installWebSocket } from './websocket/install.ts';
+
+if (SWITCH_OFF in performance) {
+  Reflect.deleteProperty(performance, SWITCH_OFF);
+} else if (!Object.hasOwn(window, 'authStorage')) {
+  // A window sees this script twice after an update, and when a frame's first document hands it on.
+  installAuthStorage();
+  installFetch();
+  installXhr();
+  installEventSource();
+  installWebSocket(socketKeys);
+  installImageBitmap();
+  listen(performance, SWITCH_OFF, (event) => {
+    event.preventDefault();
+    undoPatches();
+  });
+}

@@ -1,1 +1,58 @@
-export {};
+// Passes the page's calls to the background and its notices back. It holds no authority, so it trusts nothing and checks
+// little: the background decides by the browser's record of the sender. Until the page calls, it only listens.
+import type { Call, Reply } from '../../src/messages.ts';
+import { TO_PAGE, TO_RELAY, type ToPage, type ToRelay } from '../../src/vault/bus.ts';
+import type { Notice } from '../../src/vault/commands.ts';
+import { Outbox } from './outbox.ts';
+
+const MAX_MESSAGE_LENGTH = 512 * 1024;
+const bus = window.performance;
+const awaitingPage = new Map<number, (handled: true) => void>();
+let lastNotice = 0;
+let outbox: Outbox | undefined;
+
+function toPage(message: ToPage): void {
+  bus.dispatchEvent(new CustomEvent(TO_PAGE, { detail: JSON.stringify(message) }));
+}
+
+function onNotice(
+  { notice, partition }: { notice?: Notice; partition?: string },
+  _: unknown,
+  respond: (handled: true) => void,
+): boolean {
+  // Where the browser addresses by frame, the frame may have moved on to another origin.
+  if (!notice || !partition?.endsWith(` ${window.origin}`)) return false;
+  awaitingPage.set(++lastNotice, respond);
+  toPage({ id: lastNotice, notice });
+  return true;
+}
+
+function forward(id: number, call: Call): void {
+  if (!outbox) {
+    outbox = new Outbox();
+    chrome.runtime.onMessage.addListener(onNotice);
+  }
+  const answer = (reply: Reply): void => toPage({ id, reply });
+  if (String(call.command).startsWith('vault.')) outbox.send(call, answer);
+  else answer({ failure: { name: 'SecurityError', message: 'This command is not open to pages.' } });
+}
+
+function onPageEvent(event: Event): void {
+  // A window can have two relays. That of an extension which was updated or disabled lives on, without an id.
+  if (event.defaultPrevented || !chrome.runtime?.id) return;
+  event.preventDefault();
+  const { detail } = event as CustomEvent<unknown>;
+  if (typeof detail !== 'string' || detail.length > MAX_MESSAGE_LENGTH) return;
+  const message = JSON.parse(detail) as ToRelay;
+  if ('handled' in message) {
+    awaitingPage.get(message.handled)?.(true);
+    awaitingPage.delete(message.handled);
+  } else {
+    forward(message.id, { command: message.command, input: message.input });
+  }
+}
+
+// A relay that joins a loaded page where none answers follows an update, so the page's markers are dead.
+if (document.readyState !== 'loading' && bus.dispatchEvent(new Event(TO_RELAY, { cancelable: true })))
+  toPage({ newRelay: true });
+bus.addEventListener(TO_RELAY, onPageEvent);

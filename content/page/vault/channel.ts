@@ -1,0 +1,80 @@
+import { type Failure, Refusal } from '../../../src/errors.ts';
+import type { Input, Output, Reply } from '../../../src/messages.ts';
+import { TO_PAGE, TO_RELAY, type ToPage, type ToRelay } from '../../../src/vault/bus.ts';
+import type { Notice, VaultPageCommands } from '../../../src/vault/commands.ts';
+import { dispatch, listen } from '../natives.ts';
+
+const bus = performance;
+/** Read now, because a page's `var origin` replaces it. */
+export const pageOrigin: string = self.origin;
+
+const awaitingReply = new Map<number, (reply: Reply) => void>();
+const subscribers: ((notice: Notice) => unknown)[] = [];
+let lastId = 0;
+let listening = false;
+
+const GONE = { name: 'InvalidStateError', message: 'Auth Storage was disabled or updated. Reload the page.' };
+
+function pageError({ name, message, error }: Failure): Error {
+  const made = name === 'TypeError' ? new TypeError(message) : new DOMException(message, name);
+  return error === undefined ? made : Object.assign(made, { error });
+}
+
+/** Turns a refusal of the shared checks into the error that a platform API would throw. */
+export const asPageError = (thrown: unknown): unknown => (thrown instanceof Refusal ? pageError(thrown) : thrown);
+
+/** Throws when no relay takes it. */
+function toRelay(message?: ToRelay): void {
+  const detail = message && JSON.stringify({ __proto__: null, ...message });
+  if (dispatch(bus, new CustomEvent(TO_RELAY, { detail, cancelable: true }))) throw pageError(GONE);
+}
+
+/** Once the extension is gone, so is the rule that blocks a dead marker, and a request would go out bare. */
+export const requireExtension = (): void => toRelay();
+
+export function requireOrigin(): void {
+  if (pageOrigin === 'null') throw new DOMException('A document with an opaque origin has no vault.', 'SecurityError');
+}
+
+/** The background waits for the promise that a subscriber returns. */
+export function onNotice(subscriber: (notice: Notice) => unknown): void {
+  subscribers.push(subscriber);
+}
+
+const publish = (notice: Notice): Promise<unknown> => Promise.all(subscribers.map((subscriber) => subscriber(notice)));
+const reset = (): Promise<unknown> => publish({ retired: [], reset: true });
+
+async function receive({ detail }: CustomEvent<string>): Promise<void> {
+  const message = JSON.parse(detail) as ToPage;
+  if ('reply' in message) {
+    awaitingReply.get(message.id)?.(message.reply);
+  } else if ('notice' in message) {
+    await publish(message.notice);
+    toRelay({ handled: message.id });
+  } else {
+    for (const answer of [...awaitingReply.values()]) answer({ failure: GONE });
+    await reset();
+  }
+}
+
+export function call<Name extends keyof VaultPageCommands>(
+  command: Name,
+  input: Input<VaultPageCommands[Name]>,
+): Promise<Output<VaultPageCommands[Name]>> {
+  if (!listening) {
+    listening = true;
+    listen(bus, TO_PAGE, receive);
+    // A page in the back/forward cache gets no notices.
+    listen<PageTransitionEvent>(window, 'pageshow', ({ persisted }) => persisted && reset(), true);
+  }
+  return new Promise((resolve, reject) => {
+    requireOrigin();
+    const id = ++lastId;
+    awaitingReply.set(id, (reply) => {
+      awaitingReply.delete(id);
+      if ('failure' in reply) reject(pageError(reply.failure));
+      else resolve(reply.output as Output<VaultPageCommands[Name]>);
+    });
+    toRelay({ id, command, input });
+  });
+}

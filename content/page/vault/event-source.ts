@@ -1,0 +1,114 @@
+// A keyed EventSource runs on fetch. The browser's own would reconnect with a marker that has since been retired, and a
+// second one could not be given the last event id.
+import { EventStreamParser } from '../../../src/event-stream.ts';
+import { parseUrl } from '../../../src/vault/validate.ts';
+import { createFacade } from '../facade.ts';
+import { construct, dispatch, report } from '../natives.ts';
+import { wrapConstructor } from '../patch.ts';
+import { keyedFetch } from './keyed-fetch.ts';
+import { watchKey } from './keys.ts';
+import { destination, keyFrom } from './request-parts.ts';
+
+const CONNECTING = 0;
+const OPEN = 1;
+const CLOSED = 2;
+
+class KeyedEventSource {
+  readyState = CONNECTING;
+  readonly url: string;
+  readonly withCredentials: boolean;
+  readonly #facade: EventTarget;
+  readonly #key: unknown;
+  readonly #ended = new AbortController();
+  #lastEventId = '';
+  #retry = 3000;
+  #timer: number | undefined;
+  #unwatch: (() => void) | undefined;
+
+  constructor(facade: EventTarget, url: URL, { withCredentials, authKey }: EventSourceInit & { authKey: unknown }) {
+    this.#facade = facade;
+    this.url = url.href;
+    this.withCredentials = Boolean(withCredentials);
+    this.#key = authKey;
+    void this.#connect();
+  }
+
+  close(): void {
+    this.readyState = CLOSED;
+    this.#ended.abort();
+    clearTimeout(this.#timer);
+    this.#unwatch?.();
+  }
+
+  #fail(cause: unknown): void {
+    if (this.readyState === CLOSED) return;
+    report('EventSource', cause);
+    this.close();
+    dispatch(this.#facade, new Event('error'));
+  }
+
+  async #connect(): Promise<void> {
+    try {
+      keyFrom(this.#key);
+      destination(this.url);
+    } catch (error) {
+      this.#timer = setTimeout(() => this.#fail(error));
+      return;
+    }
+    try {
+      await this.#read(await this.#request());
+    } catch (error) {
+      // Only trouble with the network can pass. fetch reports its own as a TypeError.
+      const { name } = error as Error;
+      if (name === 'NetworkError') report('EventSource', error);
+      else if (name !== 'TypeError') return this.#fail(error);
+    }
+    if (this.readyState === CLOSED) return;
+    this.readyState = CONNECTING;
+    this.#timer = setTimeout(() => this.#connect(), Math.min(this.#retry, 2 ** 31 - 1));
+    dispatch(this.#facade, new Event('error'));
+  }
+
+  #request(): Promise<Response> {
+    const headers: Record<string, string> = { Accept: 'text/event-stream' };
+    // A header holds bytes, and the standard asks for UTF-8.
+    if (this.#lastEventId) headers['Last-Event-ID'] = unescape(encodeURIComponent(this.#lastEventId));
+    const credentials = this.withCredentials ? 'include' : 'same-origin';
+    return keyedFetch(this.url, { headers, credentials, signal: this.#ended.signal }, this.#key);
+  }
+
+  async #read({ status, headers, body, url }: Response): Promise<void> {
+    if (status !== 200 || !body || !/^text\/event-stream\s*(;|$)/i.test(headers.get('Content-Type') ?? '')) {
+      throw new DOMException(`The reply, with status ${status}, is not an event stream.`, 'NotSupportedError');
+    }
+    if (this.readyState === CLOSED) return;
+    this.#unwatch ??= watchKey(keyFrom(this.#key), () =>
+      this.#fail(new DOMException('The authKey was removed.', 'NotFoundError')),
+    );
+    this.readyState = OPEN;
+    dispatch(this.#facade, new Event('open'));
+
+    const origin = parseUrl(url || this.url)?.origin;
+    const parser = new EventStreamParser(this.#lastEventId);
+    const decoder = new TextDecoder();
+    for await (const chunk of body) {
+      for (const { type, data } of parser.push(decoder.decode(chunk, { stream: true }))) {
+        if (this.readyState === CLOSED) return;
+        dispatch(this.#facade, new MessageEvent(type, { data, origin, lastEventId: parser.lastEventId }));
+        // A listener that awaits one event at a time needs its turn before the next.
+        await undefined;
+      }
+      this.#lastEventId = parser.lastEventId;
+      this.#retry = parser.retry ?? this.#retry;
+    }
+  }
+}
+
+export function installEventSource(): void {
+  wrapConstructor<typeof EventSource>('EventSource', (native, args, newTarget) => {
+    if (args[1]?.authKey === undefined) return construct(native, args, newTarget);
+    const url = parseUrl(`${args[0]}`, document.baseURI);
+    if (!url) throw new DOMException('The URL of the EventSource is not valid.', 'SyntaxError');
+    return createFacade(native, newTarget, (facade) => new KeyedEventSource(facade, url, args[1]));
+  });
+}

@@ -1,0 +1,126 @@
+// The key names that this document knows, and their mirror in localStorage. Nothing runs until the page uses the API.
+import { KeyList, type KeyUpdate, type PendingChange } from '../../../src/vault/key-list.ts';
+import { decodeMirror, encodeMirror, MIRROR_KEY } from '../../../src/vault/mirror.ts';
+import { type Deferred, deferred, listen, now } from '../natives.ts';
+import { call, onNotice } from './channel.ts';
+
+let list: KeyList | undefined;
+let checked: Deferred<void> | undefined;
+let mirrorDue = false;
+const watchers = new Set<{ key: string; gone(): void }>();
+let changedElsewhere: (key: string | null) => void = () => {};
+
+function readMirror(): string | null {
+  try {
+    return localStorage.getItem(MIRROR_KEY);
+  } catch {
+    return null;
+  }
+}
+
+function writeMirror(): void {
+  mirrorDue = false;
+  const text = encodeMirror(keyList().entries(now()));
+  if (text === readMirror()) return;
+  try {
+    if (text === null) localStorage.removeItem(MIRROR_KEY);
+    else localStorage.setItem(MIRROR_KEY, text);
+  } catch {
+    // Storage is full or blocked. keys() is then right from `ready` on.
+  }
+}
+
+function mirrorSoon(): void {
+  if (!mirrorDue) Promise.resolve().then(writeMirror);
+  mirrorDue = true;
+}
+
+function repairMirror(): void {
+  if (readMirror() === null) mirrorSoon();
+}
+
+function keyList(): KeyList {
+  if (!list) {
+    list = new KeyList(decodeMirror(readMirror()));
+    // Sites often sign out with localStorage.clear().
+    listen(window, 'pagehide', repairMirror);
+    listen<StorageEvent>(window, 'storage', ({ key }) => key === null && repairMirror());
+  }
+  return list;
+}
+
+function learn(update: KeyUpdate): void {
+  const known = keyList();
+  known.apply(update);
+  mirrorSoon();
+  for (const { key, gone } of [...watchers]) if (('all' in update || update.key === key) && !known.has(key)) gone();
+}
+
+const names = (): string[] =>
+  keyList()
+    .entries(now())
+    .map(({ key }) => key);
+
+/** Starts the check against the vault if there has been none, or the last one failed. */
+export function ready(): Promise<void> {
+  if (!checked) {
+    const check = deferred<void>();
+    checked = check;
+    call('vault.keys', null)
+      .then(learn)
+      .then(check.resolve, (error: unknown) => {
+        checked = undefined;
+        check.reject(error);
+      });
+  }
+  return checked?.promise as Promise<void>;
+}
+
+export function currentKeys(): string[] {
+  const keys = names();
+  void ready();
+  repairMirror();
+  return keys;
+}
+
+/** Shows a change in keys() from now on, and takes it back if the vault refuses it. */
+export async function track(change: PendingChange, written: Promise<KeyUpdate>): Promise<void> {
+  const settle = keyList().expect(change);
+  mirrorSoon();
+  void ready();
+  try {
+    learn(await written);
+  } finally {
+    settle();
+    mirrorSoon();
+  }
+}
+
+/** Calls `gone` when the vault reports the key removed or expired, until the returned function is called. */
+export function watchKey(key: string, gone: () => void): () => void {
+  const watcher = { key, gone };
+  watchers.add(watcher);
+  return () => void watchers.delete(watcher);
+}
+
+export function onChangeElsewhere(listener: (key: string | null) => void): void {
+  changedElsewhere = listener;
+}
+
+async function startOver(): Promise<void> {
+  const before = names();
+  keyList().restartSequence();
+  checked = undefined;
+  await ready();
+  const after = names();
+  for (const key of new Set([...before, ...after]))
+    if (before.includes(key) !== after.includes(key)) changedElsewhere(key);
+}
+
+onNotice(({ update, reset }) => {
+  // Not returned: a worker that is starting waits for the answer to this notice before it answers calls.
+  if (reset) startOver().catch(() => {});
+  if (!update) return;
+  learn(update);
+  changedElsewhere('all' in update ? null : update.key);
+});

@@ -1,0 +1,79 @@
+// What stands behind a WebSocketStream with a key. Once the marker is there, the streams are the browser's own.
+import type * as Api from '../../../src/websocket/types.ts';
+import { behindFacade } from '../facade.ts';
+import { deferred, listen, report } from '../natives.ts';
+import { closeInfo, isIterable, protocolList, socketUrl } from './arguments.ts';
+import { type Handshake, KEY_REMOVED, type Keyed } from './socket-keys.ts';
+
+export class KeyedStream implements Api.WebSocketStream {
+  readonly url: string;
+  readonly #opened = deferred<Api.WebSocketOpenInfo>();
+  readonly #closed = deferred<Api.WebSocketCloseInfo>();
+  readonly opened = this.#opened.promise;
+  readonly closed = this.#closed.promise;
+  #stream: Api.WebSocketStream | undefined;
+  #givenUp = false;
+
+  constructor(
+    Native: Api.WebSocketStreamConstructor,
+    url: unknown,
+    { protocols = [], signal }: Api.WebSocketStreamOptions,
+    keyed: Keyed,
+  ) {
+    if (!isIterable(protocols)) throw new TypeError('protocols must be an array.');
+    this.url = socketUrl(url);
+    const options = { protocols: protocolList(protocols), signal };
+    if (signal?.aborted) this.#giveUp(signal.reason);
+    else void this.#connect(Native, options, keyed);
+  }
+
+  close(info?: Api.WebSocketCloseInfo): void {
+    closeInfo(info);
+    if (this.#stream) {
+      this.#stream.close(info);
+      return;
+    }
+    const { WebSocketError } = globalThis as unknown as { WebSocketError: Api.WebSocketErrorConstructor };
+    this.#giveUp(
+      Object.defineProperty(
+        new WebSocketError('The WebSocket closed before its handshake was complete.'),
+        'closeCode',
+        { value: 1006 },
+      ),
+    );
+  }
+
+  #giveUp(error: unknown): void {
+    this.#givenUp = true;
+    this.#opened.reject(error);
+    this.#closed.reject(error);
+  }
+
+  async #connect(
+    Native: Api.WebSocketStreamConstructor,
+    options: Api.WebSocketStreamOptions,
+    { keys, authKey }: Keyed,
+  ): Promise<void> {
+    const { signal } = options;
+    const ignoreSignal = signal && listen(signal, 'abort', () => this.#giveUp(signal.reason));
+    let handshake: Handshake | undefined;
+    try {
+      handshake = await keys.authorize(authKey, this.url);
+      if (!this.#givenUp) this.#stream = behindFacade(new Native(handshake.url, options));
+    } catch (error) {
+      report('WebSocketStream', error);
+      this.#giveUp(error);
+    }
+    ignoreSignal?.();
+    const stream = this.#stream;
+    if (!stream) return handshake?.handshakeEnded(false);
+
+    const unwatch = keys.watch(authKey, () => stream.close(KEY_REMOVED));
+    stream.opened.then(
+      () => handshake?.handshakeEnded(false),
+      () => handshake?.handshakeEnded(true),
+    );
+    stream.opened.then(this.#opened.resolve, this.#opened.reject);
+    stream.closed.then(this.#closed.resolve, this.#closed.reject).then(unwatch);
+  }
+}
