@@ -1,8 +1,11 @@
 import './base.css';
+import './vault/vault.css';
 import { type JSX, render } from 'preact';
 import { useState } from 'preact/hooks';
 import { LoginsSection } from './logins/section.tsx';
 import { SessionSection } from './session/section.tsx';
+import { SiteAccess } from './site-access.tsx';
+import { PolyfillsSection } from './vault/polyfills-section.tsx';
 import { VaultSection } from './vault/section.tsx';
 
 function OptionsPage(): JSX.Element {
@@ -22,9 +25,11 @@ function OptionsPage(): JSX.Element {
           onInput={(event) => setSearch(event.currentTarget.value)}
         />
       </header>
+      <SiteAccess />
       <VaultSection query={query} />
       <LoginsSection query={query} />
       <SessionSection query={query} />
+      <PolyfillsSection query={query} />
     </main>
   );
 }
