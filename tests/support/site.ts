@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import https from 'node:https';
+import { HELPERS } from './in-page.ts';
 
 export const html =
   (body, headers = {}) =>
@@ -18,7 +19,7 @@ export const script = (source) => (_request, response) => {
  */
 export async function startSite({ host = 'app.localhost', tls = undefined } = {}) {
   const requests = [];
-  const routes = new Map([['/', html('<title>App</title>')]]);
+  const routes = new Map([['/', html(`<title>App</title>${HELPERS}`)]]);
 
   const handle = async (request, response) => {
     const url = new URL(request.url, 'http://site');
