@@ -1,0 +1,36 @@
+import { createInterface } from 'node:readline/promises';
+import { Writable } from 'node:stream';
+import type { Skipped } from '../src/session/state.ts';
+
+/** A mistake in the arguments, which exits with status 2. */
+export class UsageError extends Error {}
+
+const PASSPHRASE_SETTING = 'AUTH_STORAGE_PASSPHRASE';
+
+export function reportSkipped(skipped: Skipped[]): void {
+  for (const { entry, reason } of skipped) console.error(`Skipped: ${entry}. ${reason}`);
+}
+
+async function askUnseen(question: string): Promise<string> {
+  const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const lines = createInterface({ input: process.stdin, output: nowhere, terminal: true });
+  const cancelled = new Promise<never>((_, reject) => lines.on('close', () => reject(new Error('Cancelled.'))));
+  process.stderr.write(question);
+  try {
+    return await Promise.race([lines.question(''), cancelled]);
+  } finally {
+    lines.close();
+    process.stderr.write('\n');
+  }
+}
+
+/** Never an argument, which other users could read in the process list. */
+export async function passphraseTo(purpose: 'read' | 'write'): Promise<string> {
+  const given = process.env[PASSPHRASE_SETTING];
+  if (given) return given;
+  if (!process.stdin.isTTY) throw new Error(`A bundle needs a passphrase. Set ${PASSPHRASE_SETTING}.`);
+  if (purpose === 'read') return askUnseen('Passphrase of the bundle: ');
+  const chosen = await askUnseen('Passphrase for the new bundle: ');
+  if (chosen !== (await askUnseen('Once more: '))) throw new Error('The two passphrases differ.');
+  return chosen;
+}

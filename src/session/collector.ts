@@ -1,0 +1,116 @@
+import { loginProblem } from '../http-auth/login.ts';
+import { MIRROR_KEY } from '../vault/mirror.ts';
+import { canonicalHost, isIpLiteral, webOrigin } from './hosts.ts';
+import { hstsHostProblem } from './hsts.ts';
+import {
+  byteLength,
+  type Cookie,
+  type Entries,
+  idOf,
+  isExpired,
+  type Kind,
+  type Skipped,
+  type State,
+} from './state.ts';
+import { labelOf } from './wording.ts';
+
+/** The last second of the year 9999, which every date format can spell. */
+export const LATEST_EXPIRY = 253_402_300_799;
+/** What both browsers allow an origin's localStorage, in UTF-16 units of keys and values. */
+export const MAX_STORAGE_LENGTH = 5 * 1024 * 1024;
+
+const EXPIRED = 'It has expired.';
+const NOT_WEB = 'The origin is not an http or https origin.';
+
+const capped = (expires: number | null): number | null => (expires === null ? null : Math.min(expires, LATEST_EXPIRY));
+
+/** What browsers refuse in a cookie, after RFC 6265bis, section 5.7. */
+function cookieProblem({ name, value, path, secure, hostOnly }: Cookie): string | undefined {
+  if (!name && !value) return 'It has neither a name nor a value.';
+  if (/[^ -~\u0080-\uffff]|[;=]|^ | $/.test(name)) return 'The name has a character that cookies cannot hold.';
+  if (/[^ -~\u0080-\uffff]|;|^ | $/.test(value)) return 'The value has a character that cookies cannot hold.';
+  if (![name, value, path].every((text) => text.isWellFormed())) return 'It is not valid Unicode.';
+  if (byteLength(name + value) > 4096) return 'Name and value are over 4,096 bytes.';
+  if (!/^\/[ -:<-~\u0080-\uffff]{0,1023}$/.test(path)) return 'The path is not a cookie path.';
+  if (/^__(secure|host)-/i.test(name) && !secure) return 'A cookie with this prefix must be Secure.';
+  if (/^__host-/i.test(name) && (!hostOnly || path !== '/')) return 'A __Host- cookie must be host-only, with path /.';
+  return undefined;
+}
+
+/** Each gives the entry as a browser would hold it, or the reason that none would. */
+const settle: { [K in Kind]: (entry: Entries[K], now: number) => Entries[K] | string } = {
+  cookies(cookie, now) {
+    const domain = canonicalHost(cookie.domain.trim().replace(/^\./, ''));
+    if (!domain) return 'The domain is not a host name.';
+    const site = cookie.partition && webOrigin(cookie.partition.site);
+    if (site === undefined) return 'The partition is not an http or https site.';
+    const settled: Cookie = {
+      ...cookie,
+      domain,
+      hostOnly: cookie.hostOnly || isIpLiteral(domain),
+      path: cookie.path.trim() || '/',
+      // Tools write None for a cookie that had no SameSite, and browsers refuse None without Secure.
+      sameSite: cookie.sameSite === 'none' && !cookie.secure ? 'unspecified' : cookie.sameSite,
+      expires: capped(cookie.expires),
+      partition: cookie.partition && site ? { site, crossSite: cookie.partition.crossSite } : null,
+    };
+    return cookieProblem(settled) ?? (isExpired(settled, now) ? EXPIRED : settled);
+  },
+  hsts(entry, now) {
+    const host = canonicalHost(entry.host.trim().replace(/^\.|\.$/g, ''));
+    if (!host) return 'It is not a host name.';
+    return (
+      hstsHostProblem(host) ?? (isExpired(entry, now) ? EXPIRED : { ...entry, host, expires: capped(entry.expires) })
+    );
+  },
+  logins(login) {
+    const origin = webOrigin(login.origin);
+    return origin ? (loginProblem({ ...login, origin }) ?? { ...login, origin }) : NOT_WEB;
+  },
+  storage(entry) {
+    const origin = webOrigin(entry.origin);
+    if (!origin) return NOT_WEB;
+    const items = [...new Map(entry.items)].filter(([key]) => key !== MIRROR_KEY);
+    const length = items.reduce((sum, [key, value]) => sum + key.length + value.length, 0);
+    return length > MAX_STORAGE_LENGTH ? 'It is over the 5 MiB that browsers allow.' : { ...entry, origin, items };
+  },
+};
+
+/** The one way from a file into a State, so that every format is held to the same rules. */
+export class Collector {
+  readonly skipped: Skipped[] = [];
+  readonly #entries: { [K in Kind]: Map<string, Entries[K]> } = {
+    cookies: new Map(),
+    hsts: new Map(),
+    logins: new Map(),
+    storage: new Map(),
+  };
+
+  /** `now` is in epoch milliseconds. */
+  constructor(readonly now: number) {}
+
+  skip(entry: string, reason: string): void {
+    this.skipped.push({ entry, reason });
+  }
+
+  add<K extends Kind>(kind: K, entry: Entries[K]): void {
+    const settled = settle[kind](entry, this.now);
+    if (typeof settled === 'string') {
+      this.skip(labelOf[kind](entry), settled);
+      return;
+    }
+    const id = idOf[kind](settled);
+    if (this.#entries[kind].has(id)) this.skip(labelOf[kind](settled), 'A later entry in the file takes its place.');
+    this.#entries[kind].set(id, settled);
+  }
+
+  state(): State {
+    const { cookies, hsts, logins, storage } = this.#entries;
+    return {
+      cookies: [...cookies.values()],
+      hsts: [...hsts.values()],
+      logins: [...logins.values()],
+      storage: [...storage.values()],
+    };
+  }
+}

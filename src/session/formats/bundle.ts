@@ -1,0 +1,102 @@
+import * as v from 'valibot';
+import { Refusal } from '../../errors.ts';
+import type { Collector } from '../collector.ts';
+import { checkVersion, field, parseList } from '../fields.ts';
+import type { Format } from '../format.ts';
+import { CookieSchema, HstsSchema, KINDS, LoginSchema, StorageSchema } from '../state.ts';
+import { badFile, decodeText, jsonText, parseJson } from '../text.ts';
+
+export const MIN_PASSPHRASE_LENGTH = 8;
+const NAME = 'auth-storage-bundle';
+const ITERATIONS = 600_000;
+
+const utf8 = new TextEncoder();
+
+function toBase64(bytes: Uint8Array): string {
+  let binary = '';
+  for (let at = 0; at < bytes.length; at += 0x8000) binary += String.fromCharCode(...bytes.subarray(at, at + 0x8000));
+  return btoa(binary);
+}
+
+function fromBase64(text: string): Uint8Array<ArrayBuffer> {
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
+  return bytes;
+}
+
+const base64 = v.pipe(v.string(), v.transform(fromBase64));
+const Envelope = v.object({
+  kdf: v.literal('PBKDF2-SHA-256'),
+  // The upper bound keeps a file from holding the reader up for hours.
+  iterations: v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(10_000_000)),
+  salt: base64,
+  cipher: v.literal('AES-256-GCM'),
+  iv: base64,
+  data: base64,
+});
+
+async function deriveKey(passphrase: string, salt: BufferSource, iterations: number): Promise<CryptoKey> {
+  // Keyboards differ in whether "ü" is one code point or two.
+  const typed = utf8.encode(passphrase.normalize('NFC'));
+  const secret = await crypto.subtle.importKey('raw', typed, 'PBKDF2', false, ['deriveKey']);
+  const kdf = { name: 'PBKDF2', hash: 'SHA-256', salt, iterations };
+  return crypto.subtle.deriveKey(kdf, secret, { name: 'AES-GCM', length: 256 }, false, ['encrypt', 'decrypt']);
+}
+
+const cipher = (iv: BufferSource): AesGcmParams => ({ name: 'AES-GCM', iv, additionalData: utf8.encode(`${NAME} 1`) });
+
+function parseEnvelope(json: unknown): v.InferOutput<typeof Envelope> {
+  checkVersion(json, 'The bundle');
+  try {
+    return v.parse(Envelope, json);
+  } catch {
+    throw badFile('The bundle is damaged.');
+  }
+}
+
+export const isBundle = (json: unknown): boolean => field(json, 'format') === NAME;
+
+/** Fails with a PassphraseError when the passphrase is missing or wrong. */
+export async function readBundle(json: unknown, passphrase: string | undefined, out: Collector): Promise<void> {
+  const { salt, iterations, iv, data } = parseEnvelope(json);
+  if (!passphrase) throw new Refusal('PassphraseError', 'The bundle needs its passphrase.');
+  const key = await deriveKey(passphrase, salt, iterations);
+  const opened = await crypto.subtle.decrypt(cipher(iv), key, data).catch(() => {
+    throw new Refusal('PassphraseError', 'The passphrase is wrong, or the bundle was changed.');
+  });
+  const state = parseJson(decodeText(new Uint8Array(opened)));
+  for (const entry of parseList(CookieSchema, field(state, 'cookies'), 'cookie', out)) out.add('cookies', entry);
+  for (const entry of parseList(HstsSchema, field(state, 'hsts'), 'HSTS', out)) out.add('hsts', entry);
+  for (const entry of parseList(LoginSchema, field(state, 'logins'), 'login', out)) out.add('logins', entry);
+  for (const entry of parseList(StorageSchema, field(state, 'storage'), 'origin', out)) out.add('storage', entry);
+}
+
+export const bundle: Format = {
+  title: 'Encrypted bundle',
+  fileName: 'session.authstorage',
+  holds: KINDS,
+  gaps: [],
+  async write(state, _now, passphrase = '') {
+    if (passphrase.length < MIN_PASSPHRASE_LENGTH) {
+      throw new Refusal(
+        'PassphraseError',
+        `A bundle needs a passphrase of ${MIN_PASSPHRASE_LENGTH} characters or more.`,
+      );
+    }
+    const salt = crypto.getRandomValues(new Uint8Array(16));
+    const iv = crypto.getRandomValues(new Uint8Array(12));
+    const key = await deriveKey(passphrase, salt, ITERATIONS);
+    const data = await crypto.subtle.encrypt(cipher(iv), key, utf8.encode(JSON.stringify(state)));
+    return jsonText({
+      format: NAME,
+      version: 1,
+      kdf: 'PBKDF2-SHA-256',
+      iterations: ITERATIONS,
+      salt: toBase64(salt),
+      cipher: 'AES-256-GCM',
+      iv: toBase64(iv),
+      data: toBase64(new Uint8Array(data)),
+    });
+  },
+};

@@ -1,0 +1,25 @@
+import type * as v from 'valibot';
+import type { Collector } from '../collector.ts';
+import { checkVersion, field, isObject, parseList } from '../fields.ts';
+import { badFile } from '../text.ts';
+
+/** Servo ignores this top-level field, which holds the entries that it would misread. */
+export const addedField = (name: string, entries: unknown[]): object =>
+  entries.length > 0 ? { auth_storage: { version: 1, [name]: entries } } : {};
+
+export function readAdded<T>(json: unknown, name: string, schema: v.GenericSchema<unknown, T>, out: Collector): T[] {
+  const added = field(json, 'auth_storage');
+  checkVersion(added, 'The field auth_storage');
+  return parseList(schema, field(added, name), 'auth_storage', out);
+}
+
+/** Early files have a list under `name`, later ones a list for each site under `<name>_map`. */
+export function listOrMap(json: unknown, name: string): unknown {
+  const map = field(json, `${name}_map`);
+  if (map === undefined) return field(json, name);
+  if (!isObject(map)) throw badFile(`The field ${name}_map is not an object.`);
+  return Object.values(map).flat();
+}
+
+export const mapValues = <T>(groups: Map<string, T[]>, convert: (entry: T) => unknown): object =>
+  Object.fromEntries([...groups].map(([site, entries]) => [site, entries.map(convert)]));

@@ -1,0 +1,65 @@
+import { strToU8, zipSync } from 'fflate';
+import { Refusal } from '../../errors.ts';
+import type { Collector } from '../collector.ts';
+import type { Format, JsonFormat } from '../format.ts';
+import { KINDS, type Kind } from '../state.ts';
+import { badFile, checkFileSize, decodeText, parseJson } from '../text.ts';
+import { listZip } from '../unzip.ts';
+import { plain } from '../wording.ts';
+import { servoCookies } from './servo-cookies.ts';
+import { servoHsts } from './servo-hsts.ts';
+import { servoLogins } from './servo-logins.ts';
+import { servoStorage } from './servo-storage.ts';
+
+export const SERVO_FILES: Record<Kind, JsonFormat> = {
+  cookies: servoCookies,
+  hsts: servoHsts,
+  logins: servoLogins,
+  storage: servoStorage,
+};
+
+/** Reads one of the four files. A failure names it. */
+export function readServoFile(kind: Kind, bytes: Uint8Array, out: Collector): void {
+  const format = SERVO_FILES[kind];
+  try {
+    checkFileSize(bytes.length);
+    const json = parseJson(decodeText(bytes));
+    if (!format.matches(json)) throw badFile('The file does not have the shape that its name stands for.');
+    format.read(json, out);
+  } catch (error) {
+    throw error instanceof Refusal ? new Refusal(error.name, `${format.fileName}: ${error.message}`) : error;
+  }
+}
+
+export function readServoZip(bytes: Uint8Array, out: Collector): void {
+  const found = new Set<Kind>();
+  for (const { path, unpack } of listZip(bytes)) {
+    const name = path.split(/[/\\]/).at(-1)?.toLowerCase();
+    if (!name || name === '.ds_store' || path.startsWith('__MACOSX/')) continue;
+    const kind = KINDS.find((each) => SERVO_FILES[each].fileName === name);
+    if (!kind) {
+      out.skip(plain(path), "It is not one of Servo's four files.");
+      continue;
+    }
+    if (found.has(kind)) throw badFile(`The zip has more than one ${name}. Pack one profile at a time.`);
+    found.add(kind);
+    readServoFile(kind, unpack(), out);
+  }
+  if (found.size === 0) throw badFile("The zip has none of Servo's four files.");
+}
+
+export const servoZip: Format = {
+  title: 'Servo profile',
+  fileName: 'servo-profile.zip',
+  holds: KINDS,
+  gaps: ['containerStorage'],
+  write(state, now) {
+    const files = Object.values(SERVO_FILES).map((file) => [file.fileName, strToU8(file.write(state, now))] as const);
+    checkFileSize(
+      files.reduce((sum, [, bytes]) => sum + bytes.length, 0),
+      'The export',
+    );
+    // Unpacked on Unix, the files are for their owner alone.
+    return zipSync(Object.fromEntries(files), { os: 3, attrs: 0o100600 * 2 ** 16 });
+  },
+};

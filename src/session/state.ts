@@ -1,0 +1,109 @@
+/// <reference lib="es2024.string" />
+import * as v from 'valibot';
+import { type Login, spaceId } from '../http-auth/login.ts';
+import { siteOf } from '../site.ts';
+
+/** Private windows have no place here, so nothing of theirs can be stored, imported or exported. */
+const store = v.pipe(v.string(), v.regex(/^(default|firefox-container-\d+)$/));
+/** Unix seconds. */
+const expires = v.nullable(v.number());
+
+export const CookieSchema = v.object({
+  name: v.string(),
+  value: v.string(),
+  /** Without a leading dot. */
+  domain: v.string(),
+  hostOnly: v.boolean(),
+  path: v.string(),
+  secure: v.boolean(),
+  httpOnly: v.boolean(),
+  sameSite: v.picklist(['strict', 'lax', 'none', 'unspecified']),
+  /** null for a session cookie. */
+  expires,
+  store,
+  partition: v.nullable(v.object({ site: v.string(), crossSite: v.boolean() })),
+  /** Only under Firefox's first-party isolation. */
+  firstParty: v.optional(v.string()),
+});
+
+export const HstsSchema = v.object({ host: v.string(), includeSubdomains: v.boolean(), expires });
+
+export const LoginSchema: v.GenericSchema<unknown, Login> = v.object({
+  store,
+  origin: v.string(),
+  realm: v.nullable(v.string()),
+  username: v.string(),
+  password: v.string(),
+  created: v.number(),
+  lastUsed: v.nullable(v.number()),
+});
+
+/** Pairs rather than an object, because `__proto__` is a key like any other. */
+export const ItemsSchema = v.array(v.tuple([v.string(), v.string()]));
+export const StorageSchema = v.object({ store, origin: v.string(), items: ItemsSchema });
+
+export type Cookie = v.InferOutput<typeof CookieSchema>;
+export type HstsEntry = v.InferOutput<typeof HstsSchema>;
+export type Items = v.InferOutput<typeof ItemsSchema>;
+export type OriginStorage = v.InferOutput<typeof StorageSchema>;
+
+export interface Entries {
+  cookies: Cookie;
+  hsts: HstsEntry;
+  logins: Login;
+  storage: OriginStorage;
+}
+export type Kind = keyof Entries;
+/** What moves between browsers and files. Vault tokens are no part of it. */
+export type State = { [K in Kind]: Entries[K][] };
+
+export const KINDS = ['cookies', 'hsts', 'logins', 'storage'] as const;
+export const emptyState = (): State => ({ cookies: [], hsts: [], logins: [], storage: [] });
+
+/** An entry that was left out. Neither text holds a value or a password. */
+export interface Skipped {
+  entry: string;
+  reason: string;
+}
+
+/** Two cookies with one id cannot both be in a browser. */
+export function cookieId({ store, domain, hostOnly, path, name, partition, firstParty }: Cookie): string {
+  return JSON.stringify([store, domain, hostOnly, path, name, partition?.site, partition?.crossSite, firstParty]);
+}
+
+export const storageId = ({ store, origin }: { store: string; origin: string }): string => `${store} ${origin}`;
+export const siteOfOrigin = (origin: string): string => siteOf(new URL(origin).hostname);
+export const isExpired = ({ expires }: { expires: number | null }, now: number): boolean =>
+  expires !== null && expires * 1000 <= now;
+
+type PerKind<Result> = { [K in Kind]: (entry: Entries[K]) => Result };
+
+export const idOf: PerKind<string> = {
+  cookies: cookieId,
+  hsts: ({ host }) => host,
+  logins: spaceId,
+  storage: storageId,
+};
+
+export const siteOfEntry: PerKind<string> = {
+  cookies: ({ domain }) => siteOf(domain),
+  hsts: ({ host }) => siteOf(host),
+  logins: ({ origin }) => siteOfOrigin(origin),
+  storage: ({ origin }) => siteOfOrigin(origin),
+};
+
+export function groupBy<T>(entries: Iterable<T>, keyOf: (entry: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const entry of entries) {
+    const key = keyOf(entry);
+    const group = groups.get(key);
+    if (group) group.push(entry);
+    else groups.set(key, [entry]);
+  }
+  return groups;
+}
+
+const utf8 = new TextEncoder();
+export const byteLength = (text: string): number => utf8.encode(text).length;
+export const sizeOfItems = (items: Items): number =>
+  items.reduce((sum, [key, value]) => sum + byteLength(key) + byteLength(value), 0);
