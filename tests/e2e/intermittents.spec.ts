@@ -33,7 +33,7 @@ test('the page ranks tests, charts their failures and links to GitHub', async ({
   await expect(page.getByRole('status')).toHaveText('6 failures in 3 tests');
   await expect(rankedTests(page)).toHaveText([MENU, AUDIO, ZOOM]);
   const cells = ranking(page).locator('tbody tr').first().getByRole('cell');
-  await expect(cells).toHaveText(['3', 'macOS, Linux', '#12, #11', '2024-03-01', '2024-03-04']);
+  await expect(cells).toHaveText(['3', 'macOS ×2, Linux ×1', '#12, #11', '2024-03-01', '2024-03-04']);
 
   const link = (name) => ranking(page).getByRole('link', { name, exact: true });
   await expect(link('#12')).toHaveAttribute('href', 'https://github.com/owner/name/pull/12');

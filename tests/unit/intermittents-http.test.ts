@@ -81,10 +81,16 @@ test('a body over 64 KiB gets a 413, with or without a declared length', async (
   const bodyOf = (size) => Buffer.from(`${new URLSearchParams(FAILURE)}&padding=`.padEnd(size, 'x'));
   for (const wrap of [(bytes) => bytes, (bytes) => new Blob([bytes]).stream()]) {
     await assertRefused(send(tracker, wrap(bodyOf(65_537))), 413, /65536 bytes/);
-    await assertRefused(send(tracker, wrap(bodyOf(20_000_000))), 413, /65536 bytes/);
     assert.equal((await send(tracker, wrap(bodyOf(65_536)))).status, 204);
   }
   assert.equal((await tracker.query()).length, 2);
+});
+
+test('a client that sends a huge body before it reads still gets the 413', async (t) => {
+  const tracker = await trackerFor(t, { token: 'secret' });
+  const post = request(`${tracker.url}/record.py`, { method: 'POST', agent: false }).end(Buffer.alloc(20_000_000));
+  const [[response]] = await Promise.all([once(post, 'response'), once(post, 'finish')]);
+  assert.deepEqual([response.statusCode, (await json(response)).status], [413, 'failure']);
 });
 
 test('a post from another origin is refused', async (t) => {
@@ -149,10 +155,18 @@ test('a date range is inclusive and takes both date forms', async (t) => {
 });
 
 test('an answer of several pieces is one array, whole and in order', async (t) => {
-  const records = Array.from({ length: 2001 }, (_, number) => ({ ...FAILURE, number, builder: number ? 'a' : 'b' }));
+  const records = Array.from({ length: 8001 }, (_, number) => ({
+    ...FAILURE,
+    number,
+    builder: number % 5 ? 'ä' : 'b',
+  }));
   const tracker = await trackerFor(t, { records });
-  assert.deepEqual(await tracker.query(), records);
-  assert.deepEqual(await tracker.query({ builder: 'a' }), records.slice(1));
+  await tracker.post();
+  assert.deepEqual((await tracker.query()).map(withoutTime), [...records, FAILURE]);
+  assert.deepEqual(
+    await tracker.query({ builder: 'ä' }),
+    records.filter(({ number }) => number % 5),
+  );
 });
 
 test('filename is searched as text and as a Python regular expression', async (t) => {

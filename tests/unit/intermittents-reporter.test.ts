@@ -18,8 +18,7 @@ const SPEC = `${existsSync(join(packageRoot, '.git')) ? 'tests/fixtures/intermit
 const sample = (t, command, args, env) =>
   run(t, process.execPath, [...command, ...SAMPLE, ...args], { env: { SAMPLE_OUTPUT: scratchFolder(), ...env } });
 const flaky = (t, args, env) => sample(t, toolArguments('flaky.ts'), args, env);
-const withBuiltReporter = (t, args, env) =>
-  sample(t, [PLAYWRIGHT, 'test'], args, { SAMPLE_REPORTER: join(packageRoot, 'dist/lib/reporter.js'), ...env });
+const BUILT_REPORTER = join(packageRoot, 'dist/lib/reporter.js');
 const namesIn = async (tracker) => (await tracker.query()).map(({ test_name }) => test_name);
 
 async function siteFor(t) {
@@ -92,30 +91,25 @@ test('anything but an acknowledgement is an error that holds no secret', async (
 });
 
 describe('in a Playwright run', { concurrency: 2 }, () => {
-  test('the built reporter records a test that passed on a retry', async (t) => {
+  test('the built reporter records a retry, and only warns of a tracker that it cannot reach', async (t) => {
     const tracker = await trackerFor(t, { token: 'secret' });
-    const { status, output } = await withBuiltReporter(t, ['--retries=1', '-g', 'steady|needs a retry'], {
-      SAMPLE_OPTIONS: JSON.stringify({ url: tracker.url }),
+    const unreachable = await siteFor(t);
+    unreachable.server.on('connection', (socket) => socket.resetAndDestroy());
+    const { status, output } = await sample(t, [PLAYWRIGHT, 'test'], ['--retries=1', '-g', 'steady|needs a retry'], {
+      SAMPLE_REPORTERS: JSON.stringify([[BUILT_REPORTER, { url: unreachable.origin }], [BUILT_REPORTER]]),
+      INTERMITTENTS_URL: tracker.url,
       INTERMITTENTS_TOKEN: 'secret',
       RUNNER_OS: 'Windows',
       GITHUB_JOB: 'browsers',
       GITHUB_REF: 'refs/pull/77/merge',
     }).ended;
     assert.equal(status, 0, output);
+    assert.match(output, /Warning: 1 of 1 intermittent failures went unrecorded: http:\S+ did not answer/);
     const test = { test_file: SPEC, test_name: 'group › needs a retry', project: 'sample' };
     assert.deepEqual(
       (await tracker.query()).map(({ fail_date: _date, fail_time: _time, ...fields }) => fields),
       [{ ...test, platform: 'Windows', builder: 'browsers', number: '77' }],
     );
-  });
-
-  test('an unreachable tracker gives a warning and a passing run', async (t) => {
-    const site = await siteFor(t);
-    site.server.on('connection', (socket) => socket.resetAndDestroy());
-    const env = { INTERMITTENTS_URL: site.origin };
-    const { status, output } = await withBuiltReporter(t, ['--retries=1', '-g', 'needs a retry'], env).ended;
-    assert.equal(status, 0, output);
-    assert.match(output, /Warning: 1 of 1 intermittent failures went unrecorded: http:\S+ did not answer/);
   });
 
   test('test:flaky starts a tracker, passes arguments on, and ends with the flakes', async (t) => {

@@ -1,18 +1,17 @@
 import { readFileSync } from 'node:fs';
-import { setImmediate } from 'node:timers/promises';
 import { type Context, Hono } from 'hono';
 import { accepts } from 'hono/accepts';
-import { bodyLimit } from 'hono/body-limit';
 import { secureHeaders } from 'hono/secure-headers';
-import type { Entry } from './catalog.ts';
 import { TrackerError } from './errors.ts';
 import type { FileSearch } from './file-search.ts';
 import { bearerOnly, localNamesOnly, ownOriginOnly } from './guards.ts';
+import { jsonArray } from './json-array.ts';
 import { renderPage } from './page/index.ts';
-import { MAX_BODY_BYTES } from './protocol.ts';
 import { readFilter, select } from './query.ts';
 import type { Store } from './store.ts';
-import { readSubmission } from './submission.ts';
+import { readBody, readSubmission } from './submission.ts';
+
+type App = Hono<{ Variables: { body: Uint8Array<ArrayBuffer> } }>;
 
 export interface AppOptions {
   store: Store;
@@ -21,8 +20,6 @@ export interface AppOptions {
   repo?: string;
   token?: string;
 }
-
-const RECORDS_PER_CHUNK = 1000;
 
 /** As in Servo's tracker, JSON must rank above HTML, so a client that accepts anything gets none. */
 function prefersJson(context: Context): boolean {
@@ -40,22 +37,6 @@ function prefersJson(context: Context): boolean {
   return best === 'json';
 }
 
-/** In pieces, so that a long answer or a slow reader does not keep other requests waiting. */
-function jsonArray(entries: Entry[]): ReadableStream<Uint8Array> {
-  let sent = 0;
-  return new ReadableStream({
-    async pull(controller) {
-      const opening = sent === 0 ? '[' : ',';
-      if (sent > 0) await setImmediate();
-      const records = entries.slice(sent, sent + RECORDS_PER_CHUNK).map(({ json }) => json);
-      sent += records.length;
-      const done = sent === entries.length;
-      controller.enqueue(Buffer.from(`${opening}${records.join(',')}${done ? ']\n' : ''}`));
-      if (done) controller.close();
-    },
-  });
-}
-
 function refuse(thrown: Error, context: Context): Response {
   const known = thrown instanceof TrackerError;
   const { message, status } = known ? thrown : new TrackerError('The tracker failed; see its log.', 500);
@@ -64,9 +45,9 @@ function refuse(thrown: Error, context: Context): Response {
   return context.json({ status: 'failure', error: message }, status);
 }
 
-export function createApp({ store, search, repo, token }: AppOptions): Hono {
+export function createApp({ store, search, repo, token }: AppOptions): App {
   const style = readFileSync(new URL('page/style.css', import.meta.url), 'utf8');
-  const app = new Hono();
+  const app: App = new Hono();
   app.onError(refuse);
   app.notFound((context) => refuse(new TrackerError('There is no such route.', 404), context));
   app.use(
@@ -80,20 +61,16 @@ export function createApp({ store, search, repo, token }: AppOptions): Hono {
       },
     }),
   );
+  app.post('*', async (context, next) => {
+    context.set('body', await readBody(context.req.raw));
+    await next();
+  });
   if (!token) app.use(localNamesOnly);
 
   app.post('*', ownOriginOnly);
   if (token) app.post('*', bearerOnly(token));
-  const sizeLimit = bodyLimit({
-    maxSize: MAX_BODY_BYTES,
-    onError(context) {
-      // The rest of the body is not read, so the connection cannot carry another request.
-      context.header('Connection', 'close');
-      throw new TrackerError(`The body is larger than ${MAX_BODY_BYTES} bytes.`, 413);
-    },
-  });
-  app.post('/record.py', sizeLimit, async (context) => {
-    await store.add(await readSubmission(context.req.raw));
+  app.post('/record.py', async (context) => {
+    await store.add(await readSubmission(context.get('body'), context.req.header('content-type')));
     return prefersJson(context) ? context.json({ status: 'success' }) : context.body(null, 204);
   });
   app.all('/record.py', (context) => {

@@ -1,6 +1,10 @@
 import type { Failure } from './tinydb.ts';
 
-export interface Entry extends Failure {
+export interface Entry extends Omit<Failure, 'json'> {
+  /** Where a comma and the record's JSON lie, encoded for sending. */
+  block: Buffer;
+  from: number;
+  to: number;
   /** Its place in `Catalog.files`. */
   fileId: number;
   /** Shared by the failures of one test: one file and one name. */
@@ -25,11 +29,14 @@ export class Catalog {
   readonly #testIds = new Map<string, number>();
 
   add(failures: Failure[]): this {
+    const block = Buffer.from(failures.map(({ json }) => `,${json}`).join(''));
+    let from = 0;
     for (const { file, name, platform, project, builder, number, day, json } of failures) {
       const fileId = idIn(this.#fileIds, file);
       const testId = idIn(this.#testIds, `${fileId} ${name}`);
-      // Spelt out: V8 reads an object made by spreading several times more slowly.
-      const entry = { file, name, platform, project, builder, number, day, json, fileId, testId };
+      const to = from + 1 + Buffer.byteLength(json);
+      const entry = { file, name, platform, project, builder, number, day, block, from, to, fileId, testId };
+      from = to;
       this.files[fileId] = file;
       this.entries.push(entry);
       for (const facet of FACETS) if (entry[facet]) this.facets[facet].add(entry[facet]);

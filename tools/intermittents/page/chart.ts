@@ -15,6 +15,8 @@ export function chart(bars: Bar[], parameters: Parameters): Markup | undefined {
   const title = `Failures per ${days === 1 ? 'day' : days === 7 ? 'week' : `${figure(days / 7)} weeks`}`;
   // An even top keeps the middle of the scale whole.
   const top = 2 * Math.ceil(Math.max(...bars.map(({ count }) => count)) / 2);
+  // A lone bar should not fill the chart.
+  const width = Math.min(0.8, bars.length / 20);
   const zoom = ({ start, end }: Bar): string => pageUrl(parameters, { start: isoDate(start), end: isoDate(end) });
 
   const column = (bar: Bar, index: number): Markup => {
@@ -22,7 +24,7 @@ export function chart(bars: Bar[], parameters: Parameters): Markup | undefined {
     return html`<a href="${zoom(bar)}" tabindex="-1">
       <title>${period(bar)}: ${counted(bar.count, 'failure')}</title>
       <rect class="slot" x="${index}" width="1" height="100" />
-      <rect class="bar" x="${index + 0.1}" y="${100 - height}" width="0.8" height="${height}" />
+      <rect class="bar" x="${index + (1 - width) / 2}" y="${100 - height}" width="${width}" height="${height}" />
     </a>`;
   };
   const row = (bar: Bar): Markup =>

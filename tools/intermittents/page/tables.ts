@@ -26,10 +26,22 @@ const testCell = ({ file, name }: { file: string; name: string }, repo?: string)
 const pullRequest = (number: string, repo?: string): Markup =>
   recorded(/^\d+$/.test(number) ? `#${number}` : number, pullRequestUrl(repo, number));
 
-function someOf(values: string[], show: (value: string) => Markup): Markup {
+function someOf<T>(values: T[], show: (value: T) => Markup): Markup {
   const more = values.length - VALUES_PER_CELL;
   const shown = values.slice(0, VALUES_PER_CELL).map((value, index) => html`${index > 0 && ', '}${show(value)}`);
-  return html`${shown}${more > 0 && html` <span class="muted">+${figure(more)}</span>`}`;
+  return html`${shown}${more > 0 && html` <span class="muted">+${figure(more)}&nbsp;more</span>`}`;
+}
+
+/** Where a test fails, the most frequent first. */
+function places({ failures }: RankedTest): Markup {
+  const counts = new Map<string, number>();
+  for (const place of failures.map(placeOf)) if (place) counts.set(place, (counts.get(place) ?? 0) + 1);
+  const ordered = [...counts].sort(([, a], [, b]) => b - a);
+  return someOf(
+    ordered,
+    ([place, count]) =>
+      html`<span class="place">${recorded(place)} <span class="muted">×${figure(count)}</span></span>`,
+  );
 }
 
 function heading([column, label]: [Column, string], sorting: Sorting, parameters: Parameters): Markup {
@@ -51,7 +63,7 @@ export function rankingTable(tests: RankedTest[], sorting: Sorting, parameters: 
     return html`<tr>
       ${testCell(test, repo)}
       <td class="count"><a href="${onlyThisFile}" title="Show only this file">${figure(test.failures.length)}</a></td>
-      <td>${someOf(distinct(test, placeOf), recorded)}</td>
+      <td>${places(test)}</td>
       <td>${someOf(distinct(test, pullRequestOf), (number) => pullRequest(number, repo))}</td>
       <td>${date(test.first)}</td>
       <td>${date(test.last)}</td>
