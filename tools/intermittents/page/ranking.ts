@@ -40,12 +40,14 @@ export const isColumn = (text: string): text is Column => Object.hasOwn(SORT_KEY
 
 /** Groups failures by test. Among equals, the test with more failures comes first, then the one seen first. */
 export function rank(entries: Entry[], { column, descending }: Sorting): RankedTest[] {
-  const tests = new Map<number, RankedTest>();
+  const tests: (RankedTest & { key: string | number })[] = [];
+  const byId: typeof tests = new Array(entries.reduce((size, { testId }) => Math.max(size, testId + 1), 0));
   for (const entry of entries) {
     const { testId, file, name, day } = entry;
-    const test = tests.get(testId);
+    const test = byId[testId];
     if (!test) {
-      tests.set(testId, { file, name, failures: [entry], first: day, last: day });
+      byId[testId] = { file, name, failures: [entry], first: day, last: day, key: 0 };
+      tests.push(byId[testId]);
       continue;
     }
     test.failures.push(entry);
@@ -54,7 +56,6 @@ export function rank(entries: Entry[], { column, descending }: Sorting): RankedT
     test.last = Math.max(test.last ?? day, day);
   }
   const sign = descending ? -1 : 1;
-  return Array.from(tests.values(), (test) => ({ test, key: SORT_KEYS[column](test) }))
-    .sort((a, b) => (a.key === b.key ? b.test.failures.length - a.test.failures.length : a.key < b.key ? -sign : sign))
-    .map(({ test }) => test);
+  for (const test of tests) test.key = SORT_KEYS[column](test);
+  return tests.sort((a, b) => (a.key === b.key ? b.failures.length - a.failures.length : a.key < b.key ? -sign : sign));
 }
