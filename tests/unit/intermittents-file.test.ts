@@ -73,12 +73,14 @@ test('a corrupt file is named with its fault and left alone', async () => {
 test('damage done while the tracker runs is not overwritten, and a repair is taken up', async (t) => {
   const log = t.mock.method(console, 'error', () => {});
   const tracker = await trackerFor(t, { records: [{ ...FAILURE, test_file: 'old.html' }] });
-  writeFileSync(tracker.data, '{"_default": {');
-  const response = await tracker.post();
-  const { error } = await response.json();
-  assert.deepEqual([response.status, error.includes(tracker.data)], [500, true]);
-  assert.deepEqual(log.mock.calls[0].arguments, [error]);
-  assert.equal(readFileSync(tracker.data, 'utf8'), '{"_default": {');
+  for (const damage of ['{"_default": {', '']) {
+    writeFileSync(tracker.data, damage);
+    const response = await tracker.post();
+    const { error } = await response.json();
+    assert.deepEqual([response.status, error.includes(tracker.data)], [500, true]);
+    assert.deepEqual(log.mock.calls.at(-1).arguments, [error]);
+    assert.equal(readFileSync(tracker.data, 'utf8'), damage);
+  }
 
   writeFileSync(tracker.data, tinyDb([{ ...FAILURE, test_file: 'edited.html' }]));
   await tracker.post();

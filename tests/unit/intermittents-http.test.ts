@@ -193,6 +193,9 @@ test('filename is searched as text and as a Python regular expression', async (t
     assert.deepEqual([filename, await search(filename)], [filename, expected]);
   }
   await assertRefused(tracker.get('/query.py', { filename: '(dom' }), 400, /not a regular expression: Unterminated/);
+  for (const filename of ['(?x) dom', '(?>dom)', 'do++m']) {
+    await assertRefused(tracker.get('/query.py', { filename }), 400, /not a regular expression/);
+  }
   await assertRefused(tracker.get('/query.py', { filename: 'x'.repeat(1025) }), 400, /filename is longer/);
 
   await tracker.post({ ...FAILURE, test_file: '/dom/new.html' });

@@ -30,10 +30,11 @@ const statIfPresent = (path: string): Promise<Stats | undefined> =>
 
 const fingerprint = (stats: Stats | undefined): string => `${stats?.ino} ${stats?.size} ${stats?.mtimeMs}`;
 
-async function load(path: string): Promise<Contents> {
+async function load(path: string, mayBeEmpty: boolean): Promise<Contents> {
   try {
     const stats = await statIfPresent(path);
     if (stats && !stats.isFile()) throw new Error('it is not a regular file');
+    if (stats?.size === 0 && !mayBeEmpty) throw new Error('it has been emptied');
     if (stats && stats.size > MAX_FILE_BYTES) throw new Error(`it is larger than ${MAX_FILE_MIB} MiB`);
     const { failures, nextId, head } = parseDatabase(stats ? await readFile(path) : new Uint8Array());
     return { catalog: new Catalog().add(failures), nextId, head: Buffer.from(head), stats };
@@ -55,7 +56,7 @@ export class Store {
   }
 
   static async open(path: string): Promise<Store> {
-    const store = new Store(path, await load(path));
+    const store = new Store(path, await load(path, true));
     // A folder that cannot be written to should stop the start, not the first post.
     if (!store.#contents.stats) await store.#append([]);
     return store;
@@ -93,7 +94,7 @@ export class Store {
     try {
       // An edit made behind the tracker's back is taken up, and damage is never written over.
       if (fingerprint(await statIfPresent(this.#path)) !== fingerprint(this.#contents.stats)) {
-        this.#contents = await load(this.#path);
+        this.#contents = await load(this.#path, false);
       }
       const { catalog, nextId, head: oldHead, stats: oldStats } = this.#contents;
       const failures = records.map((record, index) => toFailure(nextId + index, record));
