@@ -45,8 +45,12 @@ export const vaultPageCommands: Handlers<VaultPageCommands> = {
     async run({ key, value, options }, sender) {
       const secret = { value: checkValue(value) };
       const terms = checkOptions(options, originOf(sender));
-      const { inForce } = await asClient(sender, key, (client) => put(client.partition, key, terms, secret, client));
-      await sweepBy(terms.expiresAt);
+      const { inForce } = await asClient(sender, key, async (client) => {
+        const written = await put(client.partition, key, terms, secret, client);
+        // Inside the turn, so that writes are answered in order: the relay repeats those that are not.
+        await sweepBy(terms.expiresAt);
+        return written;
+      });
       return inForce;
     },
   },

@@ -11,6 +11,13 @@ import { placeForKey, readItem } from './store.ts';
 import { postTokenForm } from './token-endpoint.ts';
 import { erase, put, type Written } from './writes.ts';
 
+let moment = 0;
+/** Orders events more finely than a browser's coarse clock. */
+export const nextMoment = (): number => ++moment;
+
+/** The last exchange or refresh of each key. Calls that were waiting for it share its outcome instead of trying in turn. */
+const lastRefresh = new Map<string, { ended: number; error?: unknown }>();
+
 function itemFrom(
   { endpoint, params, origins, persist }: Required<TokenRequest>,
   tokens: Tokens,
@@ -39,16 +46,10 @@ export async function exchange(
   const tokens = readTokenReply({ ...reply, secrets: [] });
   const { terms, secret } = itemFrom(request, tokens);
   const written = await put(partition, key, terms, secret, client);
+  lastRefresh.set(`${partition} ${key}`, { ended: nextMoment() });
   await sweepBy(terms.expiresAt);
   return { ...written, info: tokens.info };
 }
-
-let moment = 0;
-/** Orders events more finely than a browser's coarse clock. */
-export const nextMoment = (): number => ++moment;
-
-/** The last refresh of each key. Calls that were waiting for it share its outcome instead of trying in turn. */
-const lastRefresh = new Map<string, { ended: number; error?: unknown }>();
 
 async function refresh({ item, open }: Stored, endpoint: string, stepAside: StepAside): Promise<void> {
   const { partition, key, origins, persist } = item;

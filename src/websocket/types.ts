@@ -33,7 +33,7 @@ export interface WebSocketStreamOptions {
 }
 
 export interface WebSocketOpenInfo {
-  readable: ReadableStream<string | Uint8Array>;
+  readable: ReadableStream<string | ArrayBuffer>;
   writable: WritableStream<string | BufferSource>;
   protocol: string;
   extensions: string;

@@ -70,7 +70,13 @@ async function inspect() {
     globals: ['fetch', 'createImageBitmap', ...names].map((name) => describe(window, name)),
     members: names.map((name) => members(window[name].prototype)),
     constructors: names.map((name) => window[name].prototype.constructor === window[name]),
-    enumerable: [keysOf(new XMLHttpRequest()), keysOf(new Request('/')), Object.keys(window).sort()],
+    enumerable: [
+      keysOf(new XMLHttpRequest()),
+      keysOf(new Request('/')),
+      Object.keys(window)
+        .filter((name) => !name.startsWith('__pw'))
+        .sort(),
+    ],
     errors: await Promise.all(misuses.map((misuse) => outcome((async () => misuse())()))),
   };
 }

@@ -67,12 +67,13 @@ async function traceStreams(authKey) {
   };
 }
 
+const UNOPENED = ['WebSocketError', null, ''];
 const BROKEN = ['WebSocketError', 1006, ''];
 // In Chromium the unkeyed run is the browser's own WebSocketStream, which keeps this table honest.
 const EXPECTED = {
   object: ['[object WebSocketStream]', 'WebSocketStream', true, 'ws://host/echo', 'two'],
   error: ['WebSocketError: why', true, 1000, 'because', null],
-  echoes: ['é', '', '7', ['Uint8Array', 2], ['Uint8Array', 1]],
+  echoes: ['é', '', '7', ['ArrayBuffer', 2], ['ArrayBuffer', 1]],
   refusals: ['InvalidAccessError', 'SyntaxError', 'SyntaxError', 'TypeError', 'InvalidAccessError'],
   close: [{ closeCode: 1000, reason: 'bye' }, true, 'InvalidStateError'],
   writerClose: [{ closeCode: 1005, reason: '' }, true, 'ok'],
@@ -80,10 +81,10 @@ const EXPECTED = {
   abort: [{ closeCode: 1005, reason: '' }, true, 'plain'],
   serverClose: [{ closeCode: 4001, reason: 'asked' }, true, 'InvalidStateError'],
   drop: [BROKEN, BROKEN, BROKEN],
-  refused: [BROKEN, BROKEN],
-  closedEarly: [BROKEN, BROKEN],
-  abortedBefore: ['before', 'before'],
-  abortedDuring: ['during', 'during'],
+  refused: [UNOPENED, BROKEN],
+  closedEarly: [UNOPENED, BROKEN],
+  abortedBefore: ['AbortError', 'AbortError'],
+  abortedDuring: ['AbortError', 'AbortError'],
 };
 
 for (const authKey of [undefined, 'k']) {

@@ -84,16 +84,18 @@ const RAW = {
   '/fragments': (socket, request) => {
     socket.write(switching(acceptValue(request), 'Upgrade: websocket\r\nSec-WebSocket-Protocol: one\r\n'));
     const ping = frame(9, [1]);
-    socket.write(
-      Buffer.concat([
-        frame(1, euro.subarray(0, 2), false),
-        ping,
-        frame(0, euro.subarray(2, 3), false),
-        ping,
-        frame(0, euro.subarray(3)),
-      ]),
-    );
-    socket.end(frame(8, [3, 232])).resume();
+    const parts = [
+      frame(1, euro.subarray(0, 2), false),
+      ping,
+      frame(0, euro.subarray(2, 3), false),
+      ping,
+      frame(0, euro.subarray(3)),
+    ];
+    socket.once('data', () => {
+      socket.write(Buffer.concat([...parts, frame(8, [3, 232])]));
+      // The client's close frame, of eight bytes, is the last thing that it sends.
+      socket.on('data', (data) => data.at(-8) === 0x88 && socket.end());
+    });
   },
   '/silent': (socket) => socket.resume(),
   '/deaf': (socket, request) => socket.write(switching(acceptValue(request))),
@@ -104,7 +106,7 @@ for (const [path, script, expected] of [
   ['/echo', 'close', '4001,"asked",true'],
   ['/echo', 'drop', '1006,"",false'],
   ['/silent', 'close while connecting', '1006,"",false'],
-  ['/fragments', 'listen', '"a€b"'],
+  ['/fragments', 'close', '"a€b"'],
   ['/401', 'listen', '1006,"",false'],
   ['/no-upgrade', 'listen', '1006,"",false'],
   ['/wrong-accept', 'listen', '1006,"",false'],

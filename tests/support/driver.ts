@@ -97,10 +97,17 @@ class ChromiumDriver extends Driver {
   }
 
   async stopBackground() {
-    const worker = await this.worker();
-    if (!worker) return;
-    await this.send('Target.closeTarget', { targetId: worker.targetId });
-    await expect.poll(() => this.backgroundRunning()).toBe(false);
+    // An event that was on its way starts the worker again at once.
+    const stop = async () => {
+      const worker = await this.worker();
+      if (worker) await this.send('Target.closeTarget', { targetId: worker.targetId }).catch(() => {});
+      return worker;
+    };
+    await expect.poll(stop, { intervals: [100] }).toBeUndefined();
+  }
+
+  adopt(page) {
+    return page;
   }
 
   /** Changes what the "Details" page of chrome://extensions offers. */
@@ -163,12 +170,32 @@ class FirefoxDriver extends Driver {
   async openExtensionPage(path = 'options/index.html') {
     const url = JSON.stringify(this.extensionUrl(path));
     const page = await this.opened(() => this.privileged(`openTrustedLinkIn(${url}, 'tab')`));
-    await page.waitForSelector('main');
+    return this.adopt(page);
+  }
+
+  /** Firefox reports an extension page's realm and navigation in either order, and Playwright may drop the realm. */
+  async adopt(page) {
+    const { delegate, frameManager } = this.context._connection.toImpl(page);
+    const context = delegate._session.sessionId;
+    const expression = `location.protocol === 'moz-extension:' && document.readyState === 'complete'`;
+    let realm = null;
+    const loaded = async () => {
+      const reply = await delegate._session
+        .send('script.evaluate', { expression, awaitPromise: false, target: { context } })
+        .catch(() => ({}));
+      realm = reply.realm;
+      return reply.result?.value;
+    };
+    await expect.poll(loaded, { intervals: [50] }).toBe(true);
+    frameManager.frameAbortedNavigation(context, 'Loaded already');
+    delegate._removeContextsForFrame(frameManager.mainFrame(), true);
+    delegate._onRealmCreated({ type: 'window', context, realm });
     return page;
   }
 
   async closePage(page) {
     if (!page.url().startsWith('moz-extension:')) return page.close();
+    if (page.isClosed()) return;
     const context = this.context._connection.toImpl(page).delegate._session.sessionId;
     await this.internals._browserSession.send('browsingContext.close', { context }).catch(() => {});
     // Firefox does not report the end of such a tab.

@@ -36,6 +36,11 @@ export function checkClose(code: unknown, reason: unknown): void {
     throw syntaxError('The close reason may have at most 123 bytes.');
 }
 
+/** Chromium's WebSocketStream rejects with this, whatever the signal's reason. */
+export const handshakeAborted = (): Error => new DOMException('The WebSocket handshake was aborted.', 'AbortError');
+
+export const NEVER_OPENED = 'The WebSocket closed before its handshake was complete.';
+
 /** A close frame cannot hold a reason without a code. */
 export function closeInfo(given: WebSocketCloseInfo | null | undefined): { closeCode?: number; reason: string } {
   const { closeCode, reason = '' } = given ?? {};

@@ -2,7 +2,7 @@
 import type * as Api from '../../../src/websocket/types.ts';
 import { behindFacade } from '../facade.ts';
 import { deferred, listen, report } from '../natives.ts';
-import { closeInfo, isIterable, protocolList, socketUrl } from './arguments.ts';
+import { closeInfo, handshakeAborted, isIterable, NEVER_OPENED, protocolList, socketUrl } from './arguments.ts';
 import { type Handshake, KEY_REMOVED, type Keyed } from './socket-keys.ts';
 
 export class KeyedStream implements Api.WebSocketStream {
@@ -23,7 +23,7 @@ export class KeyedStream implements Api.WebSocketStream {
     if (!isIterable(protocols)) throw new TypeError('protocols must be an array.');
     this.url = socketUrl(url);
     const options = { protocols: protocolList(protocols), signal };
-    if (signal?.aborted) this.#giveUp(signal.reason);
+    if (signal?.aborted) this.#giveUp(handshakeAborted());
     else void this.#connect(Native, options, keyed);
   }
 
@@ -34,13 +34,8 @@ export class KeyedStream implements Api.WebSocketStream {
       return;
     }
     const { WebSocketError } = globalThis as unknown as { WebSocketError: Api.WebSocketErrorConstructor };
-    this.#giveUp(
-      Object.defineProperty(
-        new WebSocketError('The WebSocket closed before its handshake was complete.'),
-        'closeCode',
-        { value: 1006 },
-      ),
-    );
+    this.#opened.reject(new WebSocketError(NEVER_OPENED));
+    this.#giveUp(Object.defineProperty(new WebSocketError(NEVER_OPENED), 'closeCode', { value: 1006 }));
   }
 
   #giveUp(error: unknown): void {
@@ -55,7 +50,7 @@ export class KeyedStream implements Api.WebSocketStream {
     { keys, authKey }: Keyed,
   ): Promise<void> {
     const { signal } = options;
-    const ignoreSignal = signal && listen(signal, 'abort', () => this.#giveUp(signal.reason));
+    const ignoreSignal = signal && listen(signal, 'abort', () => this.#giveUp(handshakeAborted()));
     let handshake: Handshake | undefined;
     try {
       handshake = await keys.authorize(authKey, this.url);

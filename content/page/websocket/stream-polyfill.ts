@@ -2,7 +2,7 @@
 import type * as Api from '../../../src/websocket/types.ts';
 import { classOf, deferred, listen } from '../natives.ts';
 import { define } from '../patch.ts';
-import { closeInfo, isIterable, protocolList, socketUrl } from './arguments.ts';
+import { closeInfo, handshakeAborted, isIterable, NEVER_OPENED, protocolList, socketUrl } from './arguments.ts';
 
 /** A write waits while the browser holds more than this. No event tells when it has sent it, so it is polled. */
 const WRITE_BUFFER_BYTES = 64 * 1024;
@@ -55,7 +55,7 @@ export function installStreamPolyfill(Native: typeof WebSocket): void {
       if (!isIterable(protocols)) throw new TypeError('protocols must be an array.');
       this.#url = socketUrl(url);
       if (signal?.aborted) {
-        this.#reject(signal.reason);
+        this.#reject(handshakeAborted());
         return;
       }
       const socket = new Native(this.#url, protocolList(protocols));
@@ -64,16 +64,14 @@ export function installStreamPolyfill(Native: typeof WebSocket): void {
       const ignoreSignal =
         signal &&
         listen(signal, 'abort', () => {
-          this.#reject(signal.reason);
+          this.#reject(handshakeAborted());
           socket.close();
         });
       listen(socket, 'open', () => {
         ignoreSignal?.();
         this.#opened.resolve(this.#streams(socket));
       });
-      listen<MessageEvent>(socket, 'message', ({ data }) =>
-        this.#reader?.enqueue(typeof data === 'string' ? data : new Uint8Array(data)),
-      );
+      listen<MessageEvent>(socket, 'message', ({ data }) => this.#reader?.enqueue(data));
       listen<CloseEvent>(socket, 'close', (event) => {
         ignoreSignal?.();
         this.#ended(event);
@@ -153,16 +151,11 @@ export function installStreamPolyfill(Native: typeof WebSocket): void {
         this.#closed.resolve({ closeCode: code, reason });
         return;
       }
-      const error = closedWith(
-        this.#writer
-          ? 'The WebSocket was not closed cleanly.'
-          : 'The WebSocket closed before its handshake was complete.',
-        code,
-        reason,
-      );
+      const error = closedWith(this.#writer ? 'The WebSocket was not closed cleanly.' : NEVER_OPENED, code, reason);
       this.#reader?.error(error);
       this.#writer?.error(error);
-      this.#reject(error);
+      this.#opened.reject(new WebSocketError(NEVER_OPENED));
+      this.#closed.reject(error);
     }
   }
 
