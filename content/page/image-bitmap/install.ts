@@ -1,11 +1,11 @@
 import { wrapFunction } from '../patch.ts';
+import { installFallback } from './fallback/install.ts';
+import { repairCall } from './repair.ts';
 
-const { apply } = Reflect;
-
-export function installImageBitmap(): void {
-  wrapFunction(globalThis, 'createImageBitmap', (native, self, args) =>
-    args[0] instanceof CanvasRenderingContext2D
-      ? Promise.reject(new TypeError('createImageBitmap: a 2D context is not an image source. Pass its canvas.'))
-      : apply(native, self, args),
-  );
+/** Repairs the browser's createImageBitmap, or stands in for a missing one. Nothing is probed until a call needs it. */
+export function installImageBitmap(whereMissing: () => void = installFallback): void {
+  // `in` spares the browser from building the interface object.
+  if (typeof createImageBitmap === 'function' && 'ImageBitmap' in globalThis)
+    wrapFunction(globalThis, 'createImageBitmap', repairCall);
+  else whereMissing();
 }

@@ -1,3 +1,13 @@
+import { installFallback } from './fallback/install.ts';
+import { patchUploads, readRaw } from './fallback/webgl.ts';
 import { installImageBitmap } from './install.ts';
 
-if (typeof document === 'object') installImageBitmap();
+// The repairs need a document, so in Node and in workers the import does nothing. On top of the extension's
+// copy it is harmless: the probes look through that copy and find no fault.
+if (typeof document === 'object') {
+  // The extension leaves out the WebGL part, which every frame would parse and none of its browsers needs.
+  installImageBitmap(() => {
+    installFallback(readRaw);
+    patchUploads();
+  });
+}
