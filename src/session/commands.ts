@@ -1,2 +1,78 @@
-export type SessionCommands = Record<never, never>;
-export type SessionRelayCommands = Record<never, never>;
+import type { Login } from '../http-auth/login.ts';
+import type { Keeping } from './keeping.ts';
+import type { StorageWrite } from './local-storage.ts';
+import type { Cookie, HstsEntry, Items, Kind, OriginStorage, State } from './state.ts';
+
+export interface Amount {
+  count: number;
+  bytes: number;
+}
+
+export interface SiteSummary {
+  site: string;
+  keys: Amount;
+  logins: Amount;
+  /** The kept copies, or the browser's own cookies where the site is not kept. */
+  cookies: Amount;
+  hsts: Amount;
+  /** Counts items, not origins. */
+  storage: Amount;
+  /** Imported localStorage waits for a visit. */
+  waiting: boolean;
+  savedAt: number | null;
+}
+
+/** One thing held for a site. Its value stays in the background. */
+export interface SiteEntry {
+  kind: Kind | 'keys';
+  name: string;
+  where: string;
+  store: string;
+  bytes: number | null;
+  notes: string[];
+  /** Epoch milliseconds. */
+  expires: number | null;
+}
+
+export interface RefusedCookie {
+  index: number;
+  reason: string;
+}
+
+/** What an import is made of, from the options page and from the command alike. */
+export interface TransferCommands {
+  /** The other kinds of the state come back empty. */
+  'session.export': (input: { kind: Kind }) => State;
+  'session.addCookies': (input: { cookies: Cookie[] }) => RefusedCookie[];
+  'session.addHsts': (input: { hsts: HstsEntry[] }) => void;
+  'session.addLogins': (input: { logins: Login[] }) => void;
+  'session.addStorage': (input: { storage: OriginStorage[] }) => void;
+}
+
+export interface SessionCommands extends TransferCommands {
+  'session.keeping': (input: null) => Keeping;
+  'session.keepAll': (input: { keep: boolean }) => void;
+  'session.keepSites': (input: { sites: string[]; keep: boolean }) => void;
+  'session.sites': (input: null) => SiteSummary[];
+  'session.entries': (input: { site: string }) => SiteEntry[];
+  'session.forget': (input: { site: string }) => void;
+}
+
+export interface Visit {
+  /** What the page must write before it goes on. */
+  write: StorageWrite | null;
+  kept: boolean;
+  /** The kept copy is what the page has. */
+  saved: boolean;
+}
+
+export interface SessionRelayCommands {
+  /** `digest` is that of the origin's localStorage before the page's first script. */
+  'session.visit': (input: { digest: string }) => Visit;
+  'session.written': (input: null) => void;
+  /** Answers whether the site is still kept. */
+  'session.save': (input: { items: Items }) => boolean;
+}
+
+/** Sent to a tab whose site is no longer kept. */
+export const STOP_KEEPING = 'session.stop';

@@ -107,3 +107,13 @@ const utf8 = new TextEncoder();
 export const byteLength = (text: string): number => utf8.encode(text).length;
 export const sizeOfItems = (items: Items): number =>
   items.reduce((sum, [key, value]) => sum + byteLength(key) + byteLength(value), 0);
+
+/** The site of each entry of one kind, in order. */
+export const sitesOfKind = <K extends Kind>(state: State, kind: K): string[] =>
+  (state[kind] as Entries[K][]).map(siteOfEntry[kind]);
+
+export function filterBySite(state: State, matches: (site: string) => boolean): State {
+  const pick = <K extends Kind>(kind: K): Entries[K][] =>
+    (state[kind] as Entries[K][]).filter((entry) => matches(siteOfEntry[kind](entry)));
+  return { cookies: pick('cookies'), hsts: pick('hsts'), logins: pick('logins'), storage: pick('storage') };
+}

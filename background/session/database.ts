@@ -1,0 +1,98 @@
+import { type DBSchema, openDB } from 'idb';
+import { lazy } from '../../src/lazy.ts';
+import type { Amount } from '../../src/session/commands.ts';
+import type { Keeping } from '../../src/session/keeping.ts';
+import type { HstsEntry } from '../../src/session/state.ts';
+import type { Sealed } from '../sealing.ts';
+
+/** What the options page lists without unsealing anything. */
+interface Listed extends Amount {
+  savedAt: number;
+  sealed: Sealed;
+}
+
+export interface Place {
+  store: string;
+  origin: string;
+}
+
+/** `sealed` is a Jar. */
+export interface JarRecord extends Listed {
+  site: string;
+  digest: string;
+}
+
+/** `sealed` is the items with their Past. */
+export interface CopyRecord extends Listed, Place {
+  digest: string;
+  /** The last run of the browser in which the origin was known to have these items. */
+  run: string;
+  /** The browser lost them, and no page has written them back yet. */
+  lost: boolean;
+}
+
+/** `sealed` is a StorageWrite. */
+export interface ImportRecord extends Listed, Place {}
+
+export interface HstsRecord extends HstsEntry {
+  imported: boolean;
+  savedAt: number;
+}
+
+export interface Settings {
+  id: string;
+  keeping: Keeping;
+  /** Firefox lists only the containers that have an open tab. */
+  containers: string[];
+}
+
+interface Schema extends DBSchema {
+  settings: { key: 'settings'; value: Settings };
+  jars: { key: string; value: JarRecord };
+  copies: { key: string; value: CopyRecord };
+  imports: { key: string; value: ImportRecord };
+  hsts: { key: string; value: HstsRecord };
+}
+
+export const database = lazy(() =>
+  openDB<Schema>('session', 1, {
+    upgrade(db) {
+      const settings = { id: crypto.randomUUID(), keeping: { all: false, sites: [] }, containers: [] };
+      void db.createObjectStore('settings').add(settings, 'settings');
+      db.createObjectStore('jars', { keyPath: 'site' });
+      db.createObjectStore('copies');
+      db.createObjectStore('imports');
+      db.createObjectStore('hsts', { keyPath: 'host' });
+    },
+  }),
+);
+
+/** The one copy in memory. */
+export const settings = lazy(async () => (await (await database()).get('settings', 'settings')) as Settings);
+
+export async function changeSettings(change: Partial<Settings>): Promise<void> {
+  const [db, current] = await Promise.all([database(), settings()]);
+  await db.put('settings', { ...current, ...change }, 'settings');
+  Object.assign(current, change);
+}
+
+/** Deletes the matching records of a store, and gives them back. */
+export async function deleteWhere<Name extends 'jars' | 'copies' | 'imports' | 'hsts'>(
+  name: Name,
+  matches: (record: Schema[Name]['value']) => boolean,
+): Promise<Schema[Name]['value'][]> {
+  const { store, done } = (await database()).transaction(name, 'readwrite');
+  const [keys, records] = await Promise.all([store.getAllKeys(), store.getAll()]);
+  const doomed = keys.filter((_, index) => matches(records[index] as Schema[Name]['value']));
+  await Promise.all([...doomed.map((key) => store.delete(key)), done]);
+  return records.filter(matches);
+}
+
+let last: Promise<unknown> = Promise.resolve();
+
+/** Changes read before they write, so they take turns. A task must not wait for another turn. */
+export function inTurn<T>(task: () => Promise<T>): Promise<T> {
+  const result = last.then(task);
+  last = result.catch(() => {});
+  return result;
+}

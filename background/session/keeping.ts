@@ -1,0 +1,89 @@
+import browser from 'webextension-polyfill';
+import { Refusal } from '../../src/errors.ts';
+import { type Keeping, keeps, keepsAny, MAX_KEPT_SITES } from '../../src/session/keeping.ts';
+import { siteOfEntry, siteOfOrigin } from '../../src/session/state.ts';
+import { isFirefox } from '../../src/target.ts';
+import { announce } from '../announce.ts';
+import { unattended } from './changes.ts';
+import { catchUp, hasNoWindow, hearCookie, restoreCookies } from './cookies.ts';
+import { changeSettings, deleteWhere, inTurn, settings } from './database.ts';
+import { EXPIRY_ALARM, enforceHsts, forgetHsts } from './hsts.ts';
+import { switchable } from './listeners.ts';
+import { attachPageScripts, registerImportScript, registerKeepScript } from './page-scripts.ts';
+import { listenToResponses } from './responses.ts';
+import { currentRun, markRestored } from './run.ts';
+
+const CHECK_ALARM = 'session.check';
+const CHECK_MINUTES = 0.5;
+
+let switches: ((on: boolean) => void)[] = [];
+
+/**
+ * Two changes raise no event: Firefox clearing all cookies at once, and whatever happened while the extension was
+ * disabled. An alarm looks for them, so that the next start does not bring those cookies back.
+ */
+async function followSettings(): Promise<void> {
+  const on = keepsAny((await settings()).keeping);
+  for (const turn of switches) turn(on);
+  if (!on) await browser.alarms.clear(CHECK_ALARM);
+  else if (!(await currentRun()).restored || (isFirefox() && !(await browser.alarms.get(CHECK_ALARM)))) {
+    await browser.alarms.create(
+      CHECK_ALARM,
+      isFirefox() ? { periodInMinutes: CHECK_MINUTES } : { delayInMinutes: CHECK_MINUTES },
+    );
+  }
+}
+
+async function check(): Promise<void> {
+  const { restored, started } = await currentRun();
+  if (!restored) {
+    // An alarm of the last run can go off before the start-up event of this one.
+    if (Date.now() - started < CHECK_MINUTES * 50_000 || (await hasNoWindow())) return;
+    await markRestored(true);
+    await enforceHsts();
+    await registerKeepScript();
+  }
+  await catchUp();
+}
+
+/** Runs when the browser starts or the extension is loaded anew. */
+export async function startUp(): Promise<void> {
+  if ((await currentRun()).restored) return;
+  await restoreCookies();
+  await registerKeepScript();
+  await enforceHsts();
+}
+
+export async function changeKeeping(change: (keeping: Keeping) => Keeping): Promise<void> {
+  const keeping = change((await settings()).keeping);
+  if (keeping.sites.length > MAX_KEPT_SITES) {
+    throw new Refusal(
+      'QuotaExceededError',
+      `At most ${MAX_KEPT_SITES} sites can be kept one by one. Keep all sites instead.`,
+    );
+  }
+  await changeSettings({ keeping });
+  await markRestored(true);
+  await followSettings();
+  await registerKeepScript();
+  await deleteWhere('jars', ({ site }) => !keeps(keeping, site));
+  await deleteWhere('copies', ({ origin }) => !keeps(keeping, siteOfOrigin(origin)));
+  await forgetHsts((entry) => !entry.imported && !keeps(keeping, siteOfEntry.hsts(entry)));
+  await catchUp();
+  announce('session');
+}
+
+export function attachKeeping(): void {
+  const start = (): void => unattended(inTurn(startUp));
+  switches = [switchable('cookies', browser.cookies.onChanged, hearCookie), listenToResponses()];
+  // Chromium can outlive its last window, and has then dropped its session cookies.
+  if (!isFirefox()) switches.push(switchable('windows', browser.windows.onCreated, start));
+  attachPageScripts();
+  browser.runtime.onStartup.addListener(start);
+  browser.runtime.onInstalled.addListener(start);
+  browser.alarms.onAlarm.addListener(({ name }) => {
+    if (name === EXPIRY_ALARM) unattended(inTurn(enforceHsts));
+    if (name === CHECK_ALARM) unattended(inTurn(check));
+  });
+  unattended(inTurn(() => Promise.all([followSettings(), registerImportScript()])));
+}

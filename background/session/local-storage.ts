@@ -1,0 +1,133 @@
+import { Refusal } from '../../src/errors.ts';
+import type { Visit } from '../../src/session/commands.ts';
+import { keeps } from '../../src/session/keeping.ts';
+import { digestOfItems, mergeItems, type StorageWrite, settleItems } from '../../src/session/local-storage.ts';
+import { extendPast, isPast, type Past } from '../../src/session/past.ts';
+import { type Items, type OriginStorage, siteOfOrigin, sizeOfItems, storageId } from '../../src/session/state.ts';
+import { seal, unseal } from '../sealing.ts';
+import { changed } from './changes.ts';
+import { type CopyRecord, database, type ImportRecord, type Place, settings } from './database.ts';
+import { currentRun } from './run.ts';
+
+interface Copy {
+  items: Items;
+  past: Past;
+}
+
+/** Each waiting origin is a match pattern that the browser tries on every page. */
+const MAX_WAITING_ORIGINS = 10_000;
+const EMPTY = digestOfItems([]);
+
+const isKept = async ({ origin }: Place): Promise<boolean> => keeps((await settings()).keeping, siteOfOrigin(origin));
+const listed = (items: Items) => ({ count: items.length, bytes: sizeOfItems(items), savedAt: Date.now() });
+
+// A damaged record counts as none, and harms no other.
+const openCopy = async (record?: CopyRecord): Promise<Copy | undefined> =>
+  record && unseal<Copy>(record.sealed, `copy ${storageId(record)}`).catch(() => undefined);
+const openImport = async (record?: ImportRecord): Promise<StorageWrite | undefined> =>
+  record && unseal<StorageWrite>(record.sealed, `import ${storageId(record)}`).catch(() => undefined);
+
+const afterWrite = (items: Items, write?: StorageWrite): Items =>
+  mergeItems(write?.replace ? [] : items, write?.items ?? []);
+
+async function putCopy({ store, origin }: Place, items: Items, old?: CopyRecord): Promise<void> {
+  const id = storageId({ store, origin });
+  const past = extendPast((await openCopy(old))?.past ?? [], old ? [old.digest] : [], Date.now());
+  const sealed = await seal({ items, past } satisfies Copy, `copy ${id}`);
+  const marks = { digest: digestOfItems(items), run: (await currentRun()).id, lost: false };
+  await (await database()).put('copies', { store, origin, ...listed(items), ...marks, sealed }, id);
+  changed('storage');
+}
+
+/** At an origin's first page in a run: the copy, if the browser has come back with nothing or with something older. */
+async function lostCopy(record: CopyRecord | undefined, digest: string): Promise<StorageWrite | undefined> {
+  const run = (await currentRun()).id;
+  if (!record || (record.run === run && !record.lost)) return undefined;
+  const copy = digest === record.digest ? undefined : await openCopy(record);
+  const lost = copy !== undefined && (record.lost || digest === EMPTY || isPast(copy.past, digest));
+  await (await database()).put('copies', { ...record, run, lost }, storageId(record));
+  return lost ? { items: copy.items, replace: true } : undefined;
+}
+
+export async function visit(place: Place, digest: string): Promise<Visit> {
+  const [db, id] = [await database(), storageId(place)];
+  const [record, waiting] = await Promise.all([db.get('copies', id), db.get('imports', id)]);
+  const [lost, imported] = [await lostCopy(record, digest), await openImport(waiting)];
+  if (waiting && !imported) await db.delete('imports', id);
+  const write = lost ? { items: afterWrite(lost.items, imported), replace: true } : imported;
+  return { write: write ?? null, kept: await isKept(place), saved: digest === (record?.digest ?? EMPTY) };
+}
+
+/** A page has made the write that `visit` asked for. */
+export async function written(place: Place): Promise<void> {
+  const [db, id] = [await database(), storageId(place)];
+  const [record, waiting] = await Promise.all([db.get('copies', id), db.get('imports', id)]);
+  if (await isKept(place)) {
+    await putCopy(place, afterWrite((await openCopy(record))?.items ?? [], await openImport(waiting)), record);
+  }
+  await db.delete('imports', id);
+  changed('storage');
+}
+
+/** Answers whether the site is kept. */
+export async function save(place: Place, pageItems: Items): Promise<boolean> {
+  if (!(await isKept(place))) return false;
+  const [items, record] = [settleItems(pageItems), await (await database()).get('copies', storageId(place))];
+  const digest = digestOfItems(items);
+  if (digest !== (record?.digest ?? EMPTY) && !(await lostCopy(record, digest))) await putCopy(place, items, record);
+  return true;
+}
+
+export async function clearedBySite(place: Place): Promise<void> {
+  const record = await (await database()).get('copies', storageId(place));
+  if (record) await putCopy(place, [], record);
+}
+
+/** Keeps items until a page of their origin writes them. */
+export async function addStorage(entries: OriginStorage[], replace: boolean): Promise<void> {
+  const db = await database();
+  if (new Set([...(await db.getAllKeys('imports')), ...entries.map(storageId)]).size > MAX_WAITING_ORIGINS) {
+    throw new Refusal('QuotaExceededError', `At most ${MAX_WAITING_ORIGINS} origins can wait for their localStorage.`);
+  }
+  const records = await Promise.all(
+    entries
+      .filter(({ items }) => replace || items.length > 0)
+      .map(async ({ store, origin, items }): Promise<ImportRecord> => {
+        const id = storageId({ store, origin });
+        const earlier = await openImport(await db.get('imports', id));
+        const write = {
+          items: afterWrite(earlier?.items ?? [], { items, replace }),
+          replace: replace || !!earlier?.replace,
+        };
+        return { store, origin, ...listed(write.items), sealed: await seal(write, `import ${id}`) };
+      }),
+  );
+  const { store, done } = db.transaction('imports', 'readwrite');
+  await Promise.all([...records.map((record) => store.put(record, storageId(record))), done]);
+  changed('storage');
+}
+
+/** Each origin's items as they will be once its import is written. `fresher` stands in for the kept copies. */
+export async function keptStorage(
+  fresher: OriginStorage[] = [],
+  matches = (_origin: string) => true,
+): Promise<OriginStorage[]> {
+  const db = await database();
+  const all = new Map<string, OriginStorage>();
+  const put = ({ store, origin }: Place, items: Items): unknown =>
+    all.set(storageId({ store, origin }), { store, origin, items });
+  const wanted = ({ origin }: Place): boolean => matches(origin);
+  for (const record of (await db.getAll('copies')).filter(wanted)) put(record, (await openCopy(record))?.items ?? []);
+  for (const entry of fresher) put(entry, entry.items);
+  for (const record of (await db.getAll('imports')).filter(wanted)) {
+    put(record, afterWrite(all.get(storageId(record))?.items ?? [], await openImport(record)));
+  }
+  return [...all.values()].filter(({ items }) => items.length > 0);
+}
+
+export async function waitingPlaces(): Promise<Place[]> {
+  return (await (await database()).getAllKeys('imports')).map((id) => {
+    const [store = '', origin = ''] = id.split(' ');
+    return { store, origin };
+  });
+}

@@ -1,0 +1,108 @@
+import browser, { type Tabs, type WebRequest } from 'webextension-polyfill';
+import { cookieStoreOf } from '../../src/cookie-store.ts';
+import { STOP_KEEPING } from '../../src/session/commands.ts';
+import { webOrigin } from '../../src/session/hosts.ts';
+import { keeps, matchPatterns } from '../../src/session/keeping.ts';
+import { dumpLocalStorage, settleItems } from '../../src/session/local-storage.ts';
+import { type OriginStorage, siteOfOrigin, storageId } from '../../src/session/state.ts';
+import { isFirefox } from '../../src/target.ts';
+import { database, inTurn, type Place, settings } from './database.ts';
+import { switchable } from './listeners.ts';
+import { waitingPlaces } from './local-storage.ts';
+
+const KEEP = 'keep-storage';
+const IMPORT = 'import-storage';
+/** A frozen tab, or one that shows an alert, does not answer. */
+const TAB_PATIENCE_MS = 1500;
+
+const registration = async (id: string) => (await browser.scripting.getRegisteredContentScripts({ ids: [id] }))[0];
+
+async function register(id: string, patterns: string[]): Promise<void> {
+  const [present, matches] = [await registration(id), [...new Set(patterns)].sort()];
+  if (String(present?.matches?.toSorted() ?? []) === String(matches)) return;
+  if (matches.length === 0) await browser.scripting.unregisterContentScripts({ ids: [id] });
+  else if (present) await browser.scripting.updateContentScripts([{ id, matches }]);
+  else
+    await browser.scripting.registerContentScripts([
+      { id, matches, js: [`content/${id}.js`], runAt: 'document_start' },
+    ]);
+}
+
+function importPattern({ origin }: Place): string {
+  const { protocol, hostname, port } = new URL(origin);
+  return `${protocol}//${hostname}${isFirefox() ? '' : `:${port || (protocol === 'https:' ? 443 : 80)}`}/*`;
+}
+
+/**
+ * The import script stops its page, and Firefox's match patterns know neither ports nor containers. So there the
+ * script is registered only once a tab is on its way to exactly the waiting origin.
+ */
+const approached = new Set<string>();
+
+async function beforeNavigation(request: WebRequest.OnBeforeRequestDetailsType): Promise<WebRequest.BlockingResponse> {
+  const id = storageId({ store: cookieStoreOf(request), origin: new URL(request.url).origin });
+  const waits = await (await database()).getKey('imports', id);
+  if (waits) approached.add(id);
+  // One that was approached but never reached must not stop this page.
+  const stale = [...approached].filter((other) => other !== id && other.includes(`//${new URL(request.url).hostname}`));
+  for (const other of stale) approached.delete(other);
+  if (waits || stale.length > 0) await inTurn(registerImportScript);
+  return {};
+}
+
+let listenForNavigations: ((on: boolean) => void) | undefined;
+
+export function attachPageScripts(): void {
+  if (!isFirefox()) return;
+  const filter = { urls: ['http://*/*', 'https://*/*'], types: ['main_frame'] };
+  listenForNavigations = switchable('navigations', browser.webRequest.onBeforeRequest, beforeNavigation, filter, [
+    'blocking',
+  ]);
+}
+
+export async function registerImportScript(): Promise<void> {
+  const waiting = await waitingPlaces();
+  listenForNavigations?.(waiting.length > 0);
+  await register(
+    IMPORT,
+    waiting.filter((place) => !isFirefox() || approached.has(storageId(place))).map(importPattern),
+  );
+}
+
+async function webTabs(): Promise<{ tab: Tabs.Tab; tabId: number; origin: string }[]> {
+  return (await browser.tabs.query({ discarded: false })).flatMap((tab) => {
+    const origin = webOrigin(tab.url ?? '');
+    return origin && tab.id !== undefined && !tab.incognito ? [{ tab, tabId: tab.id, origin }] : [];
+  });
+}
+
+/** Registers the keep script for the kept sites, and starts or stops it in the tabs that are open. */
+export async function registerKeepScript(): Promise<void> {
+  const { keeping } = await settings();
+  const [before, patterns] = [await registration(KEEP), matchPatterns(keeping)];
+  if (!before && patterns.length === 0) return;
+  await register(KEEP, patterns);
+  for (const { tabId, origin } of await webTabs()) {
+    const sent = keeps(keeping, siteOfOrigin(origin))
+      ? browser.scripting.executeScript({ target: { tabId }, files: [`/content/${KEEP}.js`], injectImmediately: true })
+      : browser.tabs.sendMessage(tabId, STOP_KEEPING);
+    // An error page takes no script.
+    sent.catch(() => {});
+  }
+}
+
+/** The localStorage of the pages that are open outside private windows. */
+export async function readOpenTabs(): Promise<OriginStorage[]> {
+  const patience = new Promise<[]>((resolve) => setTimeout(resolve, TAB_PATIENCE_MS, []));
+  const readings = (await webTabs()).map(async ({ tab, tabId, origin }) => {
+    const reading = browser.scripting.executeScript({
+      target: { tabId },
+      func: dumpLocalStorage,
+      injectImmediately: true,
+    });
+    const [frame] = await Promise.race([reading.catch(() => []), patience]);
+    const dump = frame?.result as ReturnType<typeof dumpLocalStorage> | undefined;
+    return dump?.origin === origin ? [{ store: cookieStoreOf(tab), origin, items: settleItems(dump.items) }] : [];
+  });
+  return (await Promise.all(readings)).flat();
+}

@@ -1,0 +1,51 @@
+import { type Input, type Output, type Reply, unwrap } from '../../src/messages.ts';
+import type { SessionRelayCommands } from '../../src/session/commands.ts';
+import {
+  BLANK_PATH,
+  changesFor,
+  dumpLocalStorage,
+  type StorageWrite,
+  settleItems,
+} from '../../src/session/local-storage.ts';
+import type { Items } from '../../src/session/state.ts';
+
+/** What the two scripts know of each other. The page cannot see it. */
+export const shared = globalThis as { authStorageImporting?: boolean; authStorageKeeping?: boolean };
+
+export async function ask<Name extends keyof SessionRelayCommands>(
+  command: Name,
+  input: Input<SessionRelayCommands[Name]>,
+): Promise<Output<SessionRelayCommands[Name]>> {
+  return unwrap((await chrome.runtime.sendMessage({ command, input })) as Reply<Output<SessionRelayCommands[Name]>>);
+}
+
+export function readItems(): Items {
+  return settleItems(dumpLocalStorage().items);
+}
+
+/** The page's items, or undefined where they are none of our business or cannot be reached. */
+export function firstReading(): Items | undefined {
+  if (chrome.extension.inIncognitoContext || location.pathname === BLANK_PATH) return undefined;
+  try {
+    return readItems();
+  } catch {
+    // The page is sandboxed, or the user has blocked its storage.
+    return undefined;
+  }
+}
+
+/** Leaves alone any key that the page has changed since `before`. Answers whether anything was written. */
+export async function deliver(before: Items, write: StorageWrite): Promise<boolean> {
+  const seen = new Map(before);
+  const changes = changesFor(before, write).filter(([key]) => localStorage.getItem(key) === (seen.get(key) ?? null));
+  for (const [key, value] of changes) {
+    try {
+      if (value === null) localStorage.removeItem(key);
+      else localStorage.setItem(key, value);
+    } catch {
+      console.error(`Auth Storage: localStorage has no room for the item ${JSON.stringify(key)}.`);
+    }
+  }
+  await ask('session.written', null);
+  return changes.length > 0;
+}
