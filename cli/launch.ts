@@ -1,11 +1,10 @@
 import { existsSync } from 'node:fs';
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type BrowserContext, chromium, firefox } from '@playwright/test';
 import { type BrowserName, CHROME_ID, GECKO_ID } from '../src/identity.ts';
+import { acceptsUnsignedAddons, installTemporarily, placeInProfile, TEMPORARY_ADDON_PREFS } from './firefox-addon.ts';
 import { ensureBrowser } from './install-browser.ts';
 import { extensionDirectory } from './package-root.ts';
-import { zipDirectory } from './zip-directory.ts';
 
 export type PlaywrightOptions = NonNullable<Parameters<typeof chromium.launchPersistentContext>[1]>;
 
@@ -58,23 +57,30 @@ async function launchChromium(profile: string, extension: string, options: Playw
 }
 
 async function launchFirefox(profile: string, extension: string, options: PlaywrightOptions): Promise<BrowserContext> {
-  const addon = join(profile, 'extensions', `${GECKO_ID}.xpi`);
-  const zip = zipDirectory(extension);
-  await mkdir(join(profile, 'extensions'), { recursive: true });
-  // Firefox takes a newer file for an update, so an unchanged one is left alone.
-  if (!existsSync(addon) || !(await readFile(addon)).equals(zip)) await writeFile(addon, zip);
-  return firefox.launchPersistentContext(profile, {
+  const executablePath = options.executablePath ?? ensureBrowser('firefox');
+  const lasting = await acceptsUnsignedAddons(executablePath);
+  await placeInProfile(profile, lasting ? extension : undefined);
+  const context = await firefox.launchPersistentContext(profile, {
     ...options,
     channel: 'moz-firefox',
-    executablePath: options.executablePath ?? ensureBrowser('firefox'),
+    executablePath,
     firefoxUserPrefs: {
       'xpinstall.signatures.required': false,
       'extensions.autoDisableScopes': 0,
       'extensions.enabledScopes': 15,
       'extensions.webextensions.uuids': JSON.stringify({ [GECKO_ID]: FIREFOX_HOST }),
+      ...(lasting ? {} : TEMPORARY_ADDON_PREFS),
       ...options.firefoxUserPrefs,
     },
   });
+  try {
+    if (!lasting) await installTemporarily(context, extension);
+    return context;
+  } catch (cause) {
+    await context.close();
+    const advice = 'Set AUTH_STORAGE_FIREFOX to Firefox ESR or Nightly.';
+    throw new Error(`${executablePath} did not load the extension. ${advice}`, { cause });
+  }
 }
 
 /** Starts a stock browser with the extension loaded. */

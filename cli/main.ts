@@ -2,14 +2,20 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type ParseArgsConfig, parseArgs } from 'node:util';
+import { BROWSER_NAMES } from '../src/identity.ts';
+import { webOrigin } from '../src/session/hosts.ts';
 import { FORMATS } from '../src/session/write.ts';
 import { convert } from './convert.ts';
+import { open } from './open.ts';
 import { packageRoot } from './package-root.ts';
 import { UsageError } from './terminal.ts';
 
 const USAGE = `Usage:
+  auth-storage open [URL] [--profile-dir DIR] [--browser chromium|firefox] [--headless]
   auth-storage convert IN OUT [--to FORMAT]
 
+open     Starts a browser with the extension, until its window closes or you press Ctrl+C.
+         With --profile-dir, the session is loaded from and saved to Servo's four files in DIR.
 convert  Rewrites a session file or a Servo profile folder in another format.
          Without --to, the name of OUT decides. OUT may be - for standard output.
          A bundle's passphrase is asked for, or taken from AUTH_STORAGE_PASSPHRASE.
@@ -31,10 +37,32 @@ async function runConvert(args: string[]): Promise<void> {
   await convert(input, output, values.to);
 }
 
+function parseUrl(text: string): URL {
+  const isLocal = /^(([\w-]+\.)*localhost|127(\.\d+){3}|\[::1\])([:/]|$)/i.test(text);
+  const full = /^[a-z][\w+.-]*:(?!\d+(\/|$))/i.test(text) ? text : `${isLocal ? 'http' : 'https'}://${text}`;
+  if (!webOrigin(full)) throw new UsageError('URL must be an http or https address.');
+  return new URL(full);
+}
+
+async function runOpen(args: string[]): Promise<void> {
+  const { values, positionals } = parse(args, {
+    'profile-dir': { type: 'string' },
+    browser: { type: 'string' },
+    headless: { type: 'boolean' },
+  });
+  const browser = BROWSER_NAMES.find((name) => name === (values.browser?.toLowerCase() ?? 'chromium'));
+  if (!browser) throw new UsageError(`--browser takes ${BROWSER_NAMES.join(' or ')}.`);
+  if (positionals.length > 1) throw new UsageError('open takes one URL at most.');
+  if (values['profile-dir'] === '') throw new UsageError('--profile-dir needs a folder.');
+  const url = positionals[0] === undefined ? undefined : parseUrl(positionals[0]);
+  await open({ browser, url, directory: values['profile-dir'], headless: values.headless ?? false });
+}
+
 async function main([command, ...args]: string[]): Promise<void> {
   if (command === 'help' || [command, ...args].some((arg) => arg === '--help' || arg === '-h')) console.log(USAGE);
   else if (command === '--version')
     console.log(JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')).version);
+  else if (command === 'open') await runOpen(args);
   else if (command === 'convert') await runConvert(args);
   else throw new UsageError(command ? `There is no command "${command}".` : 'Name a command.');
 }

@@ -1,0 +1,178 @@
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import * as v from 'valibot';
+import type { BrowserName } from '../src/identity.ts';
+import { Collector } from '../src/session/collector.ts';
+import { readServoFile, SERVO_FILES } from '../src/session/formats/servo-profile.ts';
+import { type Cookie, cookieId, isExpired, KINDS, type Kind, type Skipped, type State } from '../src/session/state.ts';
+import { importState, type Send } from '../src/session/transfer.ts';
+import { countedKind } from '../src/session/wording.ts';
+import { fit, writeSession } from '../src/session/write.ts';
+import type { Link } from './link.ts';
+import { errorCode, explain, readLimited, writePrivate } from './private-file.ts';
+import { reportSkipped } from './terminal.ts';
+
+/** What one browser profile last wrote to each file. Two digests stand for a write that may not have ended. */
+const Ledger = v.object({
+  version: v.literal(1),
+  /** The id of the extension's stored state. */
+  id: v.string(),
+  files: v.record(v.string(), v.array(v.string())),
+  /** The ids of the cookies that are in the file but not in the browser. */
+  refused: v.array(v.string()),
+});
+type Ledger = v.InferOutput<typeof Ledger>;
+
+interface Found {
+  digest: string;
+  state: State;
+  skipped: Skipped[];
+}
+
+const sha256 = (content: Uint8Array | string): string => createHash('sha256').update(content).digest('hex');
+
+/** Keeps Servo's four files in a folder and the state of the browser that was opened on it the same. */
+export class ProfileFiles {
+  readonly #unreadable = new Set<Kind>();
+  readonly #due = new Set<Kind>();
+  /** Digests of the states, since a file has the time of writing in it. */
+  readonly #written = new Map<Kind, string>();
+  readonly #failures = new Map<Kind, Error>();
+  /** Cookies that this browser would not take, such as a container's in Chromium. They stay in the file. */
+  #passedOn: Cookie[] = [];
+  #ledger: Ledger = { version: 1, id: '', files: {}, refused: [] };
+  #writing: Promise<void> | undefined;
+
+  constructor(
+    readonly folder: string,
+    readonly browser: BrowserName,
+    readonly link: Link,
+  ) {}
+
+  get #ledgerPath(): string {
+    return join(this.folder, this.browser, 'auth-storage-files.json');
+  }
+
+  #leaveAlone(kind: Kind, reason: string): void {
+    this.#unreadable.add(kind);
+    const path = join(this.folder, SERVO_FILES[kind].fileName);
+    console.error(`Cannot read ${path}: ${reason} It is left as it is, and not saved to.`);
+  }
+
+  /** The kept cookies and those passed on, until the browser has one of the same name itself. */
+  #withPassedOn(kept: Cookie[]): Cookie[] {
+    const ids = new Set(kept.map(cookieId));
+    this.#passedOn = this.#passedOn.filter((cookie) => !ids.has(cookieId(cookie)) && !isExpired(cookie, Date.now()));
+    this.#ledger.refused = this.#passedOn.map(cookieId);
+    return [...kept, ...this.#passedOn];
+  }
+
+  async #find(kind: Kind): Promise<Found | undefined> {
+    const { fileName } = SERVO_FILES[kind];
+    const path = join(this.folder, fileName);
+    try {
+      const [bytes, out] = [await readLimited(path), new Collector(Date.now())];
+      readServoFile(kind, bytes, out);
+      return { digest: sha256(bytes), state: out.state(), skipped: out.skipped };
+    } catch (error) {
+      if (errorCode(error) === 'ENOENT') return undefined;
+      this.#leaveAlone(kind, explain(error).replace(`${fileName}: `, ''));
+      return undefined;
+    }
+  }
+
+  /**
+   * A file that this profile wrote last is no newer than the profile, and is not read again. Any other file takes
+   * the place of what the profile has, so that a sign-out in another browser counts here too.
+   */
+  async load(): Promise<void> {
+    const id = await this.link.send('link.start', null);
+    const known = await readFile(this.#ledgerPath, 'utf8')
+      .then((text) => v.parse(Ledger, JSON.parse(text)))
+      .catch(() => undefined);
+    this.#ledger = known?.id === id ? known : { version: 1, id, files: {}, refused: [] };
+    for (const kind of KINDS) {
+      const found = await this.#find(kind);
+      if (!found) continue;
+      if (!this.#ledger.files[kind]?.includes(found.digest)) await this.#replace(kind, found);
+      else if (kind === 'cookies') {
+        const refused = new Set(this.#ledger.refused);
+        this.#passedOn = found.state.cookies.filter((cookie) => refused.has(cookieId(cookie)));
+      }
+    }
+    this.link.on('changed', (kind) => this.#schedule([kind]));
+    // Changes may have gone unheard while the background was stopped.
+    this.link.on('connected', () => this.#schedule(KINDS));
+    this.#schedule(KINDS);
+    await this.#writing;
+  }
+
+  async #replace(kind: Kind, { state, skipped }: Found): Promise<void> {
+    const { fileName } = SERVO_FILES[kind];
+    let count = state[kind].length;
+    reportSkipped(skipped);
+    if (kind === 'storage') {
+      await this.link.send('link.replaceStorage', { storage: state.storage });
+    } else {
+      await this.link.send('link.clear', { kind });
+      const outcome = await importState(state, this.link.send as Send);
+      reportSkipped(outcome.skipped);
+      count = outcome.imported[kind];
+      if (kind === 'cookies') this.#passedOn = outcome.refused;
+      else if (outcome.skipped.length > 0) this.#leaveAlone(kind, 'The extension did not take it.');
+    }
+    if (count > 0) console.error(`Loaded ${countedKind(count, kind)} from ${fileName}.`);
+  }
+
+  async #write(kind: Kind): Promise<void> {
+    const [format, state] = [SERVO_FILES[kind], await this.link.send('link.kept', { kind })];
+    if (kind === 'cookies') state.cookies = this.#withPassedOn(state.cookies);
+    const digest = sha256(JSON.stringify(state));
+    if (this.#written.get(kind) === digest) return;
+    const bytes = await writeSession(fit(state, format).state, format);
+    const note = (digests: string[]): Promise<void> => {
+      this.#ledger.files[kind] = digests;
+      return writePrivate(this.#ledgerPath, JSON.stringify(this.#ledger));
+    };
+    await note([...(this.#ledger.files[kind] ?? []).slice(0, 1), sha256(bytes)]);
+    await writePrivate(join(this.folder, format.fileName), bytes);
+    await note([sha256(bytes)]);
+    this.#written.set(kind, digest);
+  }
+
+  #schedule(kinds: readonly Kind[]): void {
+    for (const kind of kinds) if (!this.#unreadable.has(kind)) this.#due.add(kind);
+    if (this.#due.size > 0) this.#writing ??= this.#drain();
+  }
+
+  async #drain(): Promise<void> {
+    for (const kind of this.#due) {
+      this.#due.delete(kind);
+      const start = Date.now();
+      try {
+        await this.#write(kind);
+        this.#failures.delete(kind);
+      } catch (error) {
+        if ((error as Error).name === 'AbortError') continue;
+        if (!this.#failures.has(kind))
+          console.error(`${SERVO_FILES[kind].fileName} was not saved. ${(error as Error).message}`);
+        this.#failures.set(kind, error as Error);
+      }
+      // A site that changes a cookie without pause gets half of the time at most.
+      if (this.#due.has(kind)) await sleep(Date.now() - start);
+    }
+    this.#writing = undefined;
+  }
+
+  /** Writes the last state, as far as the browser is still there to tell it. Fails if a file could not be saved. */
+  async finish(): Promise<void> {
+    await this.link.send('link.flush', null).catch(() => {});
+    this.link.removeAllListeners('changed');
+    this.#schedule(KINDS);
+    await this.#writing;
+    const [failure] = this.#failures.values();
+    if (failure) throw failure;
+  }
+}

@@ -1,0 +1,61 @@
+import assert from 'node:assert/strict';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { after, test } from 'node:test';
+import { startCommand } from '../support/command.ts';
+import { samplePath } from '../support/session-data.ts';
+
+const scratch = mkdtempSync(join(tmpdir(), 'auth-storage-test-'));
+after(() => rmSync(scratch, { recursive: true }));
+const at = (...names) => join(scratch, ...names);
+const run = (args, passphrase = '') => startCommand(args, { AUTH_STORAGE_PASSPHRASE: passphrase }).ended;
+
+test('convert takes a profile through a bundle to a cookies.txt, and says what is lost', async () => {
+  assert.equal((await run(['convert', samplePath('servo'), at('all.authstorage')], 'correct horse')).status, 0);
+  assert.equal(statSync(at('all.authstorage')).mode & 0o777, 0o600);
+
+  const wrong = await run(['convert', at('all.authstorage'), at('never.txt')], 'wrong horse');
+  assert.equal(wrong.status, 1);
+  assert.match(wrong.stderr, /passphrase is wrong/);
+  assert.ok(!readdirSync(scratch).includes('never.txt'));
+
+  const { stdout, stderr } = await run(['convert', at('all.authstorage'), '-', '--to', 'netscape'], 'correct horse');
+  assert.equal(
+    stdout,
+    '# Netscape HTTP Cookie File\n\n#HttpOnly_www.example.test\tFALSE\t/\tTRUE\t4102444800\tsid\ts3cret\n',
+  );
+  assert.match(stderr, /cannot hold 2 HSTS hosts.*cannot hold 1 login.*SameSite of 1 cookie.*not encrypted/s);
+});
+
+test('convert into a profile folder keeps the files that the input has nothing for', async () => {
+  await run(['convert', samplePath('servo'), at('profile'), '--to', 'servo']);
+  await run(['convert', samplePath('cookies.txt'), at('profile')]);
+  assert.match(readFileSync(at('profile', 'cookie_jar.json'), 'utf8'), /theme=dunkel-grün/);
+  assert.match(readFileSync(at('profile', 'auth_cache.json'), 'utf8'), /"user_name": "ann"/);
+});
+
+test('a mistake is named, and leaves the output as it was', async () => {
+  writeFileSync(at('out.json'), 'as it was');
+  writeFileSync(at('old.txt'), 'a.test\tFALSE\t/\tFALSE\t5\ta\tb\n');
+  writeFileSync(at('huge.txt'), '');
+  truncateSync(at('huge.txt'), 64 * 2 ** 20 + 1);
+  const cases = [
+    [['convert', at('missing.txt'), at('out.json')], 1, /Cannot read .*missing.txt: no such file/],
+    [['convert', at('huge.txt'), at('out.json')], 1, /64 MiB/],
+    [['convert', at('old.txt'), at('out.json')], 1, /"a" of a.test. It has expired.*nothing was written/s],
+    [['convert', samplePath('cookies.txt'), at('out.json'), '--to', 'bundle'], 1, /Set AUTH_STORAGE_PASSPHRASE/],
+    [['convert', samplePath('cookies.txt'), at('out.json'), '--to', 'har'], 2, /no format "har"/],
+    [['open', 'file:///etc'], 2, /http or https/],
+    [['open', '--browser', 'safari'], 2, /chromium or firefox/],
+    [['open', '--headless', '--profile-dir', at('out.json')], 1, /Cannot use .*out.json as a profile folder/],
+  ];
+  await Promise.all(
+    cases.map(async ([args, status, message]) => {
+      const result = await run(args);
+      assert.match(result.stderr, message);
+      assert.equal(result.status, status);
+    }),
+  );
+  assert.equal(readFileSync(at('out.json'), 'utf8'), 'as it was');
+});
