@@ -1,0 +1,98 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import type { Page } from '@playwright/test';
+import type { BrowserName } from '../../src/identity.ts';
+import { FORMATS, writeSession } from '../../src/session/write.ts';
+
+/** The part of the tests' driver that is used here. The driver has no types, so it is loaded by a computed name. */
+interface Driver {
+  internals: { options: { browserProcess: { process: { pid: number } } } };
+  openExtensionPage(): Promise<Page>;
+  dispose(): Promise<void>;
+}
+const DRIVER = new URL('../../tests/support/driver.ts', import.meta.url).href;
+
+const COOKIES_PER_SITE = 10;
+const SAMPLE_MS = 100;
+
+/** A Servo zip with `count` cookies and `count` HSTS hosts. */
+function makeFile(count: number): Promise<Uint8Array> {
+  const expires = Math.floor(Date.now() / 1000) + 86_400;
+  const cookies = Array.from({ length: count }, (_, index) => ({
+    name: `cookie${index % COOKIES_PER_SITE}`,
+    value: crypto.randomUUID(),
+    domain: `site${Math.floor(index / COOKIES_PER_SITE)}.test`,
+    hostOnly: true,
+    path: '/',
+    secure: true,
+    httpOnly: true,
+    sameSite: 'lax' as const,
+    expires,
+    store: 'default',
+    partition: null,
+  }));
+  const hsts = cookies.map(({ domain }, index) => ({
+    host: `h${index}.${domain}`,
+    includeSubdomains: index % 2 === 0,
+    expires,
+  }));
+  return writeSession({ cookies, hsts, logins: [], storage: [] }, FORMATS.servo);
+}
+
+async function residentBytes(group: number): Promise<number> {
+  const { stdout } = await promisify(execFile)('ps', ['-A', '-o', 'pgid=,rss=']);
+  const rows = stdout.split('\n').map((line) => line.trim().split(/\s+/).map(Number));
+  return rows.reduce((sum, [pgid, kib = 0]) => sum + (pgid === group ? kib * 1024 : 0), 0);
+}
+
+/** Runs in the options page: chooses the file, presses Import at the preview, and waits for the result. */
+async function importInPage(base64: string): Promise<{ milliseconds: number; result: string }> {
+  const chosen = new DataTransfer();
+  chosen.items.add(new File([Uint8Array.from(atob(base64), (char) => char.charCodeAt(0))], 'profile.zip'));
+  const input = document.querySelector('.sessions input[type=file]') as HTMLInputElement;
+  const start = performance.now();
+  input.files = chosen.files;
+  input.dispatchEvent(new Event('change'));
+  let pressed = false;
+  for (;;) {
+    await new Promise((resolve) => setTimeout(resolve, 10));
+    const result = document.querySelector('.sessions dialog :is([role=status]:not(:empty), [role=alert])')?.textContent;
+    if (result) return { milliseconds: performance.now() - start, result };
+    const button = document.querySelector<HTMLElement>('.sessions dialog [type=submit]:enabled');
+    if (button && !pressed) button.click();
+    pressed ||= Boolean(button);
+  }
+}
+
+/**
+ * Imports `count` cookies and `count` HSTS hosts into a fresh profile through the options page, with keeping off.
+ * The time runs from choosing the file to the result. The memory is how far the resident size of all the browser's
+ * processes together rose above its level just before, at the highest of samples taken every 100 ms with `ps`.
+ * Chromium is handed every cookie but keeps about 3,300 of them, so it also pays for dropping and naming the rest.
+ */
+export async function measureImport(
+  browser: BrowserName,
+  count: number,
+): Promise<{ milliseconds: number; bytes: number }> {
+  const file = Buffer.from(await makeFile(count)).toString('base64');
+  const driver: Driver = await (await import(DRIVER)).startDriver(browser);
+  let sampler: NodeJS.Timeout | undefined;
+  try {
+    const page = await driver.openExtensionPage();
+    await page.getByText('No site has anything stored yet.').waitFor();
+    // A browser goes on loading parts of itself for a while after its first page.
+    await page.waitForTimeout(3000);
+    const group = driver.internals.options.browserProcess.process.pid;
+    const before = await residentBytes(group);
+    const samples: Promise<number>[] = [];
+    sampler = setInterval(() => samples.push(residentBytes(group)), SAMPLE_MS);
+    const { milliseconds, result } = await page.evaluate(importInPage, file);
+    samples.push(residentBytes(group));
+    if (!result.includes(` cookies, ${count.toLocaleString('en')} HSTS hosts`))
+      throw new Error(`The import failed: ${result}`);
+    return { milliseconds, bytes: Math.max(...(await Promise.all(samples))) - before };
+  } finally {
+    clearInterval(sampler);
+    await driver.dispose();
+  }
+}
