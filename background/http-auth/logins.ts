@@ -1,10 +1,21 @@
 import { Refusal } from '../../src/errors.ts';
-import { type Login, loginProblem, MAX_LOGINS, type Space, spaceId } from '../../src/http-auth/login.ts';
+import type { ListedLogin } from '../../src/http-auth/commands.ts';
+import {
+  type Credentials,
+  credentialsProblem,
+  type Login,
+  loginProblem,
+  MAX_LOGINS,
+  type Space,
+  spaceId,
+} from '../../src/http-auth/login.ts';
 import { announce } from '../announce.ts';
 import { diskShelf, type KeptLogin, privateShelf, type Shelf, spaceOf } from './shelves.ts';
 
 const listeners: (() => void)[] = [];
 let lastChange: Promise<unknown> = Promise.resolve();
+
+const shelfFor = ({ store }: Space): Shelf => (store === 'private' ? privateShelf : diskShelf);
 
 /** Changes read before they write, so they take turns. `run` says whether it changed anything. */
 function change(run: () => Promise<boolean>): Promise<void> {
@@ -29,7 +40,7 @@ async function putWithinLimits(shelf: Shelf, logins: KeptLogin[]): Promise<boole
   return logins.length > 0;
 }
 
-function forgetSpaces(matches: (space: Space) => boolean): Promise<void> {
+export function forgetSpaces(matches: (space: Space) => boolean): Promise<void> {
   return change(async () => {
     let changed = false;
     for (const shelf of [diskShelf, privateShelf]) {
@@ -66,4 +77,53 @@ export function importLogins(logins: Login[]): Promise<void> {
 /** Forgets the logins of the matching origins in every cookie store. */
 export function forgetLogins(matches: (origin: string) => boolean): Promise<void> {
   return forgetSpaces(({ origin }) => matches(origin));
+}
+
+/** The login of this realm, or else one that was imported for the whole origin. */
+export async function findLogin(space: Space): Promise<KeptLogin | undefined> {
+  await lastChange;
+  const shelf = shelfFor(space);
+  return (await shelf.get(spaceId(space))) ?? shelf.get(spaceId({ ...space, realm: null }));
+}
+
+export async function listLogins(): Promise<ListedLogin[]> {
+  await lastChange;
+  return [...(await diskShelf.all()), ...(await privateShelf.all())].map((login: Space & Partial<Login>) => {
+    const { store, origin, realm, username = null, lastUsed = null } = login;
+    return { store, origin, realm, username, lastUsed };
+  });
+}
+
+/** Keeps a login that a server has just accepted. */
+export function saveLogin(space: Space, { username, password }: Credentials, scheme: string): Promise<void> {
+  return change(async () => {
+    const now = Date.now();
+    const { created = now } = (await shelfFor(space).get(spaceId(space))) ?? {};
+    return putWithinLimits(shelfFor(space), [{ ...space, username, password, scheme, created, lastUsed: now }]);
+  });
+}
+
+/** Notes that a server accepted a saved login, unless it was forgotten meanwhile. */
+export function markUsed(space: Space, scheme: string): Promise<void> {
+  return change(async () => {
+    const login = await shelfFor(space).get(spaceId(space));
+    const now = Date.now();
+    // One write does for all the resources of a page.
+    if (!login || Math.abs(now - (login.lastUsed ?? 0)) < 1000) return false;
+    await shelfFor(space).put([{ ...login, scheme, lastUsed: now }]);
+    return true;
+  });
+}
+
+/** A null password keeps the saved one. */
+export function editLogin(space: Space, username: string, password: string | null): Promise<void> {
+  return change(async () => {
+    const login = await shelfFor(space).get(spaceId(space));
+    if (!login) throw new Refusal('NotFoundError', 'This login is no longer saved.');
+    const edited = { ...login, username, password: password ?? login.password };
+    const problem = credentialsProblem(edited, login.scheme);
+    if (problem) throw new Refusal('TypeError', problem);
+    await shelfFor(space).put([edited]);
+    return true;
+  });
 }

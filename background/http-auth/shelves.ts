@@ -1,8 +1,7 @@
-import { type DBSchema, openDB } from 'idb';
 import browser from 'webextension-polyfill';
 import { type Credentials, type Login, type Space, spaceId } from '../../src/http-auth/login.ts';
-import { lazy } from '../../src/lazy.ts';
-import { type Sealed, seal, unseal } from '../sealing.ts';
+import { seal, unseal } from '../sealing.ts';
+import { database, type LoginRecord } from './database.ts';
 
 /** A login with the scheme that last accepted it, which an imported one lacks. */
 export interface KeptLogin extends Login {
@@ -20,23 +19,10 @@ export interface Shelf {
   remove(ids: string[]): Promise<void>;
 }
 
-interface LoginRecord extends Omit<KeptLogin, keyof Space | keyof Credentials> {
-  id: string;
-  credentials: Sealed;
-}
-
-interface Schema extends DBSchema {
-  logins: { key: string; value: LoginRecord };
-}
-
 export function spaceOf(id: string): Space {
   const [store, origin, realm] = JSON.parse(id);
   return { store, origin, realm };
 }
-
-const database = lazy(() =>
-  openDB<Schema>('http-auth', 1, { upgrade: (created) => created.createObjectStore('logins', { keyPath: 'id' }) }),
-);
 
 async function toRecord(login: KeptLogin): Promise<LoginRecord> {
   const { username, password, created, lastUsed, scheme } = login;

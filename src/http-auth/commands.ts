@@ -1,1 +1,41 @@
-export type LoginCommands = Record<never, never>;
+import type { CookieStore } from '../cookie-store.ts';
+import type { Credentials, Space } from './login.ts';
+
+export interface Answer extends Credentials {
+  remember: boolean;
+}
+
+/** Whose login the server has just refused. */
+export type Refused = 'typed' | 'saved' | 'address';
+
+export interface WaitingPrompt {
+  id: string;
+  store: CookieStore;
+  origin: string;
+  realm: string;
+  scheme: string;
+  since: number;
+  refused: Refused | null;
+  /** What the form starts with. */
+  username: string;
+  remember: boolean;
+}
+
+/** No command gives a page a password. */
+export interface ListedLogin extends Space {
+  /** null where the stored record cannot be read. */
+  username: string | null;
+  lastUsed: number | null;
+}
+
+export interface LoginCommands {
+  'logins.list': (input: null) => { logins: ListedLogin[]; handedBack: boolean };
+  /** A null password keeps the saved one. */
+  'logins.edit': (input: { space: Space; username: string; password: string | null }) => void;
+  'logins.forget': (input: Space) => void;
+  'logins.handBack': (input: boolean) => void;
+  'prompts.list': (input: null) => WaitingPrompt[];
+  'prompts.answer': (input: { id: string; answer: Answer }) => void;
+  'prompts.cancel': (input: { id: string }) => void;
+  'prompts.show': (input: { id: string }) => void;
+}

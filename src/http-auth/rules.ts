@@ -1,4 +1,19 @@
 import type { DeclarativeNetRequest } from 'webextension-polyfill';
 import type { BrowserName } from '../identity.ts';
+import { Priority } from '../rule-priorities.ts';
+import { MARKER_PREFIX } from '../vault/marker.ts';
 
-export const keyedChallengeRules = (_browser: BrowserName): Omit<DeclarativeNetRequest.Rule, 'id'>[] => [];
+/**
+ * A browser answers a challenge to a keyed WebSocket with the URL's user name, which is the marker. No page can read
+ * a handshake's headers, so the challenge is simply taken away. Chromium reads it before any rule applies.
+ */
+export function keyedChallengeRules(browser: BrowserName): Omit<DeclarativeNetRequest.Rule, 'id'>[] {
+  if (browser === 'chromium') return [];
+  return [
+    {
+      priority: Priority.setHeader,
+      action: { type: 'modifyHeaders', responseHeaders: [{ header: 'WWW-Authenticate', operation: 'remove' }] },
+      condition: { urlFilter: `://${MARKER_PREFIX}`, resourceTypes: ['websocket'] },
+    },
+  ];
+}

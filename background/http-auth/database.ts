@@ -1,0 +1,27 @@
+import { type DBSchema, openDB } from 'idb';
+import { lazy } from '../../src/lazy.ts';
+import type { Sealed } from '../sealing.ts';
+
+export interface LoginRecord {
+  /** The `spaceId`. */
+  id: string;
+  credentials: Sealed;
+  scheme?: string;
+  created: number;
+  lastUsed: number | null;
+}
+
+interface Schema extends DBSchema {
+  logins: { key: string; value: LoginRecord };
+  // Not in storage.local, which content scripts can write.
+  settings: { key: 'handedBack'; value: boolean };
+}
+
+export const database = lazy(() =>
+  openDB<Schema>('http-auth', 1, {
+    upgrade(created) {
+      created.createObjectStore('logins', { keyPath: 'id' });
+      created.createObjectStore('settings');
+    },
+  }),
+);

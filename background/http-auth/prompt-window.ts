@@ -1,0 +1,61 @@
+import browser from 'webextension-polyfill';
+import { isFirefox } from '../../src/target.ts';
+import { hold } from './holds.ts';
+
+const SIZE = { width: 480, height: 560 };
+
+const closeHandlers = new Map<number, () => void>();
+const onRemoved = (tabId: number): void => closeHandlers.get(tabId)?.();
+
+interface WindowRequest {
+  id: string;
+  isPrivate: boolean;
+  focused: boolean;
+  /** Closes the window. */
+  signal: AbortSignal;
+  /** Called when the person closes it. */
+  onClosed(): void;
+}
+
+/** Over the middle of the window that the person is looking at. */
+async function position(): Promise<{ left?: number; top?: number }> {
+  const { left = 0, top = 0, width = 0, height = 0 } = await browser.windows.getLastFocused();
+  const margin = (outer: number, inner: number): number => Math.max(0, Math.round((outer - inner) / 2));
+  return { left: left + margin(width, SIZE.width), top: top + margin(height, SIZE.height) };
+}
+
+/** Opens a prompt's window and gives the id of its tab. */
+export async function openPromptWindow({ id, isPrivate, focused, signal, onClosed }: WindowRequest): Promise<number> {
+  hold('prompt windows', signal, () => {
+    browser.tabs.onRemoved.addListener(onRemoved);
+    return () => browser.tabs.onRemoved.removeListener(onRemoved);
+  });
+  const url = browser.runtime.getURL(`options/prompt.html#${id}`);
+  // Chromium shows no extension page in a private window.
+  const options = { url, type: 'popup' as const, focused, incognito: isPrivate && isFirefox(), ...SIZE };
+  // Chromium refuses a position that is mostly off the screen.
+  const { tabs } = await position()
+    .then((place) => browser.windows.create({ ...options, ...place }))
+    .catch(() => browser.windows.create(options));
+  const tabId = tabs?.[0]?.id;
+  if (tabId === undefined) throw new Error('The prompt window has no tab.');
+
+  const close = (): void => {
+    closeHandlers.delete(tabId);
+    // It rejects when the person was first.
+    browser.tabs.remove(tabId).catch(() => {});
+  };
+  if (signal.aborted) {
+    close();
+  } else {
+    signal.addEventListener('abort', close);
+    closeHandlers.set(tabId, onClosed);
+    browser.tabs.get(tabId).catch(onClosed);
+  }
+  return tabId;
+}
+
+export async function focusPromptWindow(tabId: number): Promise<void> {
+  const { windowId } = await browser.tabs.get(tabId);
+  if (windowId !== undefined) await browser.windows.update(windowId, { focused: true });
+}

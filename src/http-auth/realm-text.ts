@@ -1,0 +1,14 @@
+/** Browsers read a realm as Latin-1, while servers mostly write UTF-8. */
+function decoded(realm: string): string {
+  if (/[\u0100-\uffff]/.test(realm)) return realm;
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(Uint8Array.from(realm, (byte) => byte.charCodeAt(0)));
+  } catch {
+    return realm;
+  }
+}
+
+/** A realm for display, without the characters that could reorder or break the text around it. */
+export function realmText(realm: string): string {
+  return decoded(realm).replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, ' ');
+}
