@@ -1,0 +1,192 @@
+import { expect } from '@playwright/test';
+
+/** The addresses of the prompt windows that are open, as the browser itself lists them. */
+export async function promptWindows(driver) {
+  const urls =
+    driver.name === 'chromium'
+      ? (await driver.send('Target.getTargets')).targetInfos.map(({ url }) => url)
+      : await driver.privileged(`return [...Services.wm.getEnumerator('navigator:browser')]
+          .flatMap((each) => each.closed ? [] : each.gBrowser?.browsers ?? []).map((each) => each.currentURI.spec)`);
+  return urls.filter((url) => url.includes('/options/prompt.html'));
+}
+
+export const expectNoPrompt = (driver) => expect.poll(() => promptWindows(driver)).toEqual([]);
+
+/** The driver's own returns before Playwright has dropped a Firefox extension page. */
+async function closePage(driver, page) {
+  if (page.isClosed()) return;
+  await Promise.all([page.waitForEvent('close'), driver.closePage(page)]);
+}
+
+/** Replaces a field's text. Playwright's own fill needs a script that it often fails to put in a Firefox extension page. */
+export function typeInto(field, text) {
+  return field.evaluate((input, typed) => {
+    input.focus();
+    input.select();
+    if (!document.execCommand('insertText', false, typed)) throw new Error('The field takes no text.');
+  }, text);
+}
+
+/** A prompt window, as a person uses it. */
+class Prompt {
+  constructor(driver, page, url) {
+    Object.assign(this, { driver, page, url });
+    this.username = page.getByLabel('User name');
+    this.password = page.getByLabel('Password');
+    this.remember = page.getByLabel('Remember');
+    this.alert = page.getByRole('alert');
+    this.heading = page.getByRole('heading');
+  }
+
+  /** The action's own end is not awaited: in Firefox it never comes once the window is gone. */
+  async closedBy(action) {
+    action.catch(() => {});
+    await expect.poll(() => promptWindows(this.driver), { intervals: [50, 100] }).not.toContain(this.url);
+    await closePage(this.driver, this.page);
+  }
+
+  async fill({ username, password }) {
+    await typeInto(this.username, username);
+    await typeInto(this.password, password);
+  }
+
+  click(name) {
+    return this.closedBy(this.page.getByRole('button', { name }).click());
+  }
+
+  press(key) {
+    return this.closedBy(this.page.keyboard.press(key));
+  }
+
+  async signIn(login) {
+    await this.fill(login);
+    await this.click('Sign in');
+  }
+
+  close() {
+    return this.closedBy(closePage(this.driver, this.page));
+  }
+}
+
+/** A private window that has finished loading its start page. */
+export async function openPrivate(driver, url) {
+  if (driver.name === 'chromium') return driver.openPrivate(url);
+  return driver.openWith(
+    `const opened = OpenBrowserWindow({ private: true });
+     while (opened.gBrowser?.currentURI?.spec !== 'about:privatebrowsing' || opened.gBrowser.webProgress.isLoadingDocument) {
+       await new Promise((resolve) => setTimeout(resolve, 50));
+     }`,
+    url,
+  );
+}
+
+const taken = new WeakSet();
+
+/** The next prompt window that no test has picked up yet. */
+export async function nextPrompt(driver) {
+  const find = () =>
+    driver.context.pages().find((page) => !taken.has(page) && page.url().includes('/options/prompt.html'));
+  await expect.poll(() => Boolean(find()), { intervals: [50], message: 'a prompt opens' }).toBe(true);
+  const page = find();
+  taken.add(page);
+  await driver.adopt(page);
+  await page.waitForSelector('form');
+  return new Prompt(driver, page, page.url());
+}
+
+/** Starts a navigation that may wait for a prompt. Gives its status, or the word `failed`. */
+export function visit(page, url) {
+  return page.goto(url, { timeout: 0 }).then(
+    (response) => response.status(),
+    () => 'failed',
+  );
+}
+
+/** Gives `<status> <body>`, or the word `failed`. */
+export function fetchIn(page, url, init = {}) {
+  return page
+    .evaluate(
+      ([url, init]) => fetch(url, init).then(async (reply) => `${reply.status} ${await reply.text()}`),
+      [url, init],
+    )
+    .catch(() => 'failed');
+}
+
+const consoles = new WeakMap();
+
+/** Runs a function in an extension page, which stays for the test because opening one is slow. */
+export async function inConsole(driver, task, argument) {
+  if (consoles.get(driver)?.isClosed() !== false) consoles.set(driver, await driver.openExtensionPage());
+  return consoles.get(driver).evaluate(task, argument);
+}
+
+/** Sends a command as the options page does. */
+export async function command(driver, name, input = null) {
+  const reply = await inConsole(driver, (call) => chrome.runtime.sendMessage(call), { command: name, input });
+  expect(reply.failure).toBeUndefined();
+  return reply.output;
+}
+
+/** An open options page would wake the worker again to read what has just changed. */
+export async function stopWorker(driver) {
+  if (consoles.has(driver)) await closePage(driver, consoles.get(driver));
+  if (driver.name === 'chromium') return driver.stopBackground();
+  // Firefox calls off the stop of a background that is still making calls.
+  const stop = `await extension.terminateBackground({ disableResetIdleForTest: true }); return extension.backgroundState`;
+  await expect.poll(() => driver.privileged(stop)).toBe('stopped');
+}
+
+export async function savedLogins(driver, origin) {
+  return (await command(driver, 'logins.list')).logins.filter((login) => login.origin === origin);
+}
+
+/** Waits until an origin's saved logins are these, each as `<realm> <user name>`. */
+export function expectSaved(driver, origin, expected) {
+  const read = async () =>
+    (await savedLogins(driver, origin)).map(({ realm, username }) => `${realm} ${username}`).sort();
+  return expect.poll(read).toEqual(expected);
+}
+
+/** Changes a password on the server and in the extension, so that the browser's own cache cannot be what answers. */
+export async function rotatePassword(driver, area, origin, password = crypto.randomUUID()) {
+  await expect.poll(() => savedLogins(driver, origin)).toHaveLength(1);
+  const [space] = await savedLogins(driver, origin);
+  area.logins = [{ username: space.username, password }];
+  await command(driver, 'logins.edit', { space, ...area.logins[0] });
+  return area.logins[0];
+}
+
+/** The URLs for which Firefox went on to its own prompt, which Playwright then cancels. Chromium's makes a request hang. */
+export function recordFirefoxPrompts(driver, page) {
+  const urls = [];
+  if (driver.name !== 'firefox') return urls;
+  const { _session } = driver.context._connection.toImpl(page).delegate;
+  _session.on('network.authRequired', ({ request }) => urls.push(request.url));
+  return urls;
+}
+
+/** Loads a URL whose challenge must reach the browser's own prompt, which a headless browser cannot show. */
+export async function expectLeftToBrowser(driver, page, url) {
+  const urls = recordFirefoxPrompts(driver, page);
+  if (driver.name === 'chromium') {
+    await expect(page.goto(url)).rejects.toThrow('ERR_INVALID_AUTH_CREDENTIALS');
+  } else {
+    void visit(page, url);
+    await expect.poll(() => urls).toContain(url);
+  }
+  expect(await promptWindows(driver)).toEqual([]);
+}
+
+/** Loads a protected URL and signs in through the prompt. */
+export async function signInAt(driver, page, url, login) {
+  const status = visit(page, url);
+  await (await nextPrompt(driver)).signIn(login);
+  expect(await status).toBe(200);
+}
+
+/** Loads a protected URL and cancels the prompt. Gives the page's status. */
+export async function cancelAt(driver, page, url) {
+  const status = visit(page, url);
+  await (await nextPrompt(driver)).click('Cancel');
+  return status;
+}
