@@ -81,17 +81,18 @@ export const vaultPageCommands: Handlers<VaultPageCommands> = {
     }),
     async run({ key, kind, rejected = '' }, sender) {
       const use = { arrived: nextMoment(), rejected: readMarker(rejected)?.revision };
-      const { item, marker } = await asClient(sender, key, async (client, stepAside) => {
+      const { item, marker, sequence } = await asClient(sender, key, async (client, stepAside) => {
         const stored = await freshItem(client, key, use, stepAside);
         if (!stored) throw noSuchKey();
         // Awaited after the turn, so that many first uses share one rule update.
-        return { item: stored.item, marker: markerFor(stored, kind) };
+        return { item: stored.item, marker: markerFor(stored, kind), sequence: nextSequence() };
       });
       return {
         marker: await marker,
         origins: item.origins,
         until: item.refresh?.at ?? item.expiresAt,
         refreshes: Boolean(item.refresh),
+        sequence,
       };
     },
   },

@@ -13,6 +13,8 @@ export interface Grant {
   /** When to ask again: the item expires, or its token is due for a refresh. */
   until?: number;
   refreshes: boolean;
+  /** Places the grant among the key updates. */
+  sequence: number;
 }
 
 export interface VaultPageCommands {

@@ -44,9 +44,10 @@ export class KeyList {
     }
   }
 
-  /** Whether the vault's last word is that the key exists. */
-  has(key: string): boolean {
-    return Boolean(this.#known.get(key)?.entry);
+  /** Whether the vault's last word, given after `sequence`, is that the key does not exist. */
+  removedSince(key: string, sequence: number): boolean {
+    const known = this.#known.get(key);
+    return !known?.entry && (known?.sequence ?? this.#lastFullList) > sequence;
   }
 
   /** After an update of the extension, its sequence numbers start again. */

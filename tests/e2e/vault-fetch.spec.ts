@@ -1,8 +1,11 @@
+import { once as emitted } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { createSecureServer } from 'node:http2';
 import { buildSync } from 'esbuild';
 import { expect, test } from '../support/fixtures.ts';
 import { heldRoute, keyedText, setItem } from '../support/in-page.ts';
 import { html, script } from '../support/site.ts';
+import { selfSigned } from '../support/sockets.ts';
 
 const withoutBoundary = (text) => text.replace(/-{2,}\w+/g, '');
 
@@ -162,6 +165,31 @@ test('credentials modes, keepalive and every method work, and a preflight has no
     ['OPTIONS', undefined],
     ['PUT', 'Bearer a'],
   ]);
+});
+
+test('a stream body is still streamed', async ({ launch, browserName }) => {
+  test.skip(browserName === 'firefox', 'Firefox cannot upload a stream');
+  // Chromium streams only over HTTP/2. The server answers the first chunk, so a buffered body would never arrive.
+  const server = createSecureServer(selfSigned(), (request, response) => {
+    if (request.method === 'GET') response.end();
+    else request.once('data', (chunk) => response.end(`${request.headers.authorization} ${chunk}`));
+  });
+  await emitted(server.listen(0, '127.0.0.1').unref(), 'listening');
+  const page = await (await launch({ ignoreHTTPSErrors: true })).open(`https://localhost:${server.address().port}/`);
+  const bodies = await page.evaluate(() => {
+    authStorage.setItem('k', 'Bearer a');
+    const init = () => ({
+      authKey: 'k',
+      method: 'POST',
+      duplex: 'half',
+      body: new ReadableStream({ start: (controller) => controller.enqueue(new Uint8Array([120])) }),
+    });
+    return Promise.all(
+      [fetch('/', init()), fetch(new Request('/', init()))].map(async (response) => (await response).text()),
+    );
+  });
+  server.close();
+  expect(bodies).toEqual(['Bearer a x', 'Bearer a x']);
 });
 
 test('many accounts call one URL at once', async ({ page }) => {

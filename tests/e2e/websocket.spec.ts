@@ -1,5 +1,5 @@
 import { expect, test } from '../support/fixtures.ts';
-import { setItem } from '../support/in-page.ts';
+import { heldRoute, setItem } from '../support/in-page.ts';
 import { acceptValue, frame, selfSigned, serveSockets, switching } from '../support/sockets.ts';
 
 /** Runs one script of calls, and returns all that a page can observe. */
@@ -254,6 +254,22 @@ test('removing a key closes its sockets in every tab, and no other', async ({ pa
   for (const tab of tabs)
     expect(await tab.evaluate(() => closedOne.then(() => sockets.map(({ readyState }) => readyState)))).toEqual([3, 1]);
   await expect.poll(() => server.connections.filter(({ readyState }) => readyState === 1)).toHaveLength(2);
+});
+
+test('a removal that was called before a socket was made does not close it', async ({ page, app }) => {
+  const server = serveSockets(app);
+  const poll = heldRoute(app, '/poll');
+  await setItem(page, 'k', 'Bearer old');
+  await page.evaluate(async () => {
+    // The open request keeps the removal from being answered until the new socket is open.
+    fetch('/poll', { authKey: 'k' });
+    window.written = Promise.all([authStorage.clear(), authStorage.setItem('k', 'Bearer new')]);
+    window.socket = new WebSocket('/echo', { authKey: 'k' });
+    await once(socket, 'open');
+  });
+  poll.release();
+  expect(await page.evaluate(() => written.then(() => socket.readyState))).toBe(1);
+  expect(server.tokens()).toEqual(['Bearer new']);
 });
 
 test('wss works, and a page back from the back/forward cache reconnects at once', async ({ launch, serve }) => {

@@ -74,7 +74,12 @@ class KeyedEventSource {
     // A header holds bytes, and the standard asks for UTF-8.
     if (this.#lastEventId) headers['Last-Event-ID'] = unescape(encodeURIComponent(this.#lastEventId));
     const credentials = this.withCredentials ? 'include' : 'same-origin';
-    return keyedFetch(this.url, { headers, credentials, signal: this.#ended.signal }, this.#key);
+    return keyedFetch(this.url, { headers, credentials, signal: this.#ended.signal }, this.#key, (grant) => {
+      this.#unwatch?.();
+      this.#unwatch = watchKey(keyFrom(this.#key), grant, () =>
+        this.#fail(new DOMException('The authKey was removed.', 'NotFoundError')),
+      );
+    });
   }
 
   async #read({ status, headers, body, url }: Response): Promise<void> {
@@ -82,9 +87,6 @@ class KeyedEventSource {
       throw new DOMException(`The reply, with status ${status}, is not an event stream.`, 'NotSupportedError');
     }
     if (this.readyState === CLOSED) return;
-    this.#unwatch ??= watchKey(keyFrom(this.#key), () =>
-      this.#fail(new DOMException('The authKey was removed.', 'NotFoundError')),
-    );
     this.readyState = OPEN;
     dispatch(this.#facade, new Event('open'));
 

@@ -25,12 +25,14 @@ const MEMBERS = [
   'integrity',
   'keepalive',
   'signal',
+  'duplex',
+  'priority',
 ] as const;
 
 function planFromInit(address: unknown, given: RequestInit): Plan {
   // The spread passes on options that are newer than this code; the loop, those that are inherited.
   const init: Record<string, unknown> = { ...given, body: given.body };
-  for (const name of MEMBERS) init[name] = given[name];
+  for (const name of MEMBERS) init[name] = (given as Record<string, unknown>)[name];
   if (init.headers !== undefined) init.headers = new Headers(given.headers);
   return { url: destination(address), init };
 }
@@ -76,7 +78,12 @@ function send({ url, init }: Plan, lease: Lease, grant: Grant): Promise<Response
 }
 
 /** With a live key and a URL as input, the request starts before this returns, as a native one does. */
-export async function keyedFetch(input: unknown, given: RequestInit | undefined, authKey: unknown): Promise<Response> {
+export async function keyedFetch(
+  input: unknown,
+  given: RequestInit | undefined,
+  authKey: unknown,
+  onGrant?: (grant: Grant) => void,
+): Promise<Response> {
   const key = keyFrom(authKey);
   const plan =
     classOf(input) === 'Request' ? planFromRequest(input as Request, given) : planFromInit(input, given ?? {});
@@ -95,6 +102,7 @@ export async function keyedFetch(input: unknown, given: RequestInit | undefined,
     }
     for (let retried = false; ; retried = true) {
       const grant = lease.grant ?? (await unlessAborted(lease.granted, init.signal));
+      onGrant?.(grant);
       const sent = send(plan, lease, grant);
       let response: Response;
       try {

@@ -1,4 +1,5 @@
 // The key names that this document knows, and their mirror in localStorage. Nothing runs until the page uses the API.
+import type { Grant } from '../../../src/vault/commands.ts';
 import { KeyList, type KeyUpdate, type PendingChange } from '../../../src/vault/key-list.ts';
 import { decodeMirror, encodeMirror, MIRROR_KEY } from '../../../src/vault/mirror.ts';
 import { type Deferred, deferred, listen, now } from '../natives.ts';
@@ -7,7 +8,7 @@ import { call, onNotice } from './channel.ts';
 let list: KeyList | undefined;
 let checked: Deferred<void> | undefined;
 let mirrorDue = false;
-const watchers = new Set<{ key: string; gone(): void }>();
+const watchers = new Set<{ key: string; since: number; gone(): void }>();
 let changedElsewhere: (key: string | null) => void = () => {};
 
 function readMirror(): string | null {
@@ -49,11 +50,14 @@ function keyList(): KeyList {
   return list;
 }
 
+function tellWatchers(): void {
+  for (const { key, since, gone } of [...watchers]) if (keyList().removedSince(key, since)) gone();
+}
+
 function learn(update: KeyUpdate): void {
-  const known = keyList();
-  known.apply(update);
+  keyList().apply(update);
   mirrorSoon();
-  for (const { key, gone } of [...watchers]) if (('all' in update || update.key === key) && !known.has(key)) gone();
+  tellWatchers();
 }
 
 const names = (): string[] =>
@@ -96,10 +100,12 @@ export async function track(change: PendingChange, written: Promise<KeyUpdate>):
   }
 }
 
-/** Calls `gone` when the vault reports the key removed or expired, until the returned function is called. */
-export function watchKey(key: string, gone: () => void): () => void {
-  const watcher = { key, gone };
+/** Calls `gone` if the key is removed or expires after its grant, until the returned function is called. */
+export function watchKey(key: string, { sequence }: Grant, gone: () => void): () => void {
+  const watcher = { key, since: sequence, gone };
   watchers.add(watcher);
+  // The news may have overtaken the grant.
+  setTimeout(tellWatchers);
   return () => void watchers.delete(watcher);
 }
 
@@ -110,6 +116,7 @@ export function onChangeElsewhere(listener: (key: string | null) => void): void 
 async function startOver(): Promise<void> {
   const before = names();
   keyList().restartSequence();
+  for (const watcher of watchers) watcher.since = 0;
   checked = undefined;
   await ready();
   const after = names();

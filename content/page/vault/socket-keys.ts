@@ -1,3 +1,4 @@
+import type { Grant } from '../../../src/vault/commands.ts';
 import { MARKER_PREFIX } from '../../../src/vault/marker.ts';
 import type { SocketKeys } from '../websocket/socket-keys.ts';
 import { watchKey } from './keys.ts';
@@ -18,6 +19,7 @@ export const socketKeys: SocketKeys = {
     let ended = false;
     return {
       url: url.href,
+      watchKey: (gone) => watchKey(lease.key, lease.grant as Grant, gone),
       handshakeEnded(failed) {
         if (ended) return;
         ended = true;
@@ -26,5 +28,4 @@ export const socketKeys: SocketKeys = {
       },
     };
   },
-  watch: (authKey, gone) => watchKey(keyFrom(authKey), gone),
 };

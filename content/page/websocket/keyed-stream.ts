@@ -63,7 +63,7 @@ export class KeyedStream implements Api.WebSocketStream {
     const stream = this.#stream;
     if (!stream) return handshake?.handshakeEnded(false);
 
-    const unwatch = keys.watch(authKey, () => stream.close(KEY_REMOVED));
+    const unwatch = handshake?.watchKey(() => stream.close(KEY_REMOVED));
     stream.opened.then(
       () => handshake?.handshakeEnded(false),
       () => handshake?.handshakeEnded(true),

@@ -132,7 +132,8 @@ export class ManagedSocket {
     try {
       attempt.handshake = await keys.authorize(authKey, this.url);
       if (this.#attempt !== attempt) return attempt.handshake.handshakeEnded(false);
-      this.#unwatch ??= keys.watch(authKey, () => this.close(KEY_REMOVED.closeCode, KEY_REMOVED.reason));
+      this.#unwatch?.();
+      this.#unwatch = attempt.handshake.watchKey(() => this.close(KEY_REMOVED.closeCode, KEY_REMOVED.reason));
       this.#open(attempt, attempt.handshake.url);
     } catch (error) {
       // In a task of its own, like every event of a socket.

@@ -3,13 +3,13 @@ export interface Handshake {
   url: string;
   /** Must be called when the socket opens or is given up. Later calls do nothing. */
   handshakeEnded(failed: boolean): void;
+  /** Calls `gone` when the key is removed, until the returned function is called. */
+  watchKey(gone: () => void): () => void;
 }
 
 /** What the sockets need of the vault. The importable polyfill has none. */
 export interface SocketKeys {
   authorize(authKey: unknown, url: string): Promise<Handshake>;
-  /** Calls `gone` when the key is removed, until the returned function is called. */
-  watch(authKey: unknown, gone: () => void): () => void;
 }
 
 export interface Keyed {
