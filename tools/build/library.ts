@@ -1,24 +1,20 @@
-import { existsSync } from 'node:fs';
-import { chmod } from 'node:fs/promises';
+import { chmod, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
 import { packageRoot } from '../../cli/package-root.ts';
+import { tsc } from './tsc.ts';
 
-const FOR_NODE = {
-  'cli/auth-storage': 'cli/main.ts',
-  'lib/playwright': 'cli/fixture.ts',
-  'lib/reporter': 'tools/intermittents/reporter.ts',
-};
 const FOR_PAGES = {
+  'lib/index': 'src/index.ts',
   'lib/image-bitmap': 'content/page/image-bitmap/standalone.ts',
   'lib/websocket': 'content/page/websocket/standalone.ts',
 };
-
-const present = (entries: Record<string, string>): Record<string, string> =>
-  Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(join(packageRoot, file))));
+const FOR_PLAYWRIGHT = { 'lib/playwright': 'cli/fixture.ts', 'lib/reporter': 'tools/intermittents/reporter.ts' };
 
 /** Builds what the npm package offers beside the extensions. */
 export async function buildLibrary(): Promise<void> {
+  for (const folder of ['cli', 'lib', 'types'])
+    await rm(join(packageRoot, 'dist', folder), { recursive: true, force: true });
   const common: BuildOptions = {
     absWorkingDir: packageRoot,
     outdir: 'dist',
@@ -26,20 +22,28 @@ export async function buildLibrary(): Promise<void> {
     format: 'esm',
     logLevel: 'warning',
   };
+  const forNode: BuildOptions = { ...common, platform: 'node', target: 'node20', external: ['@playwright/test'] };
   await Promise.all([
-    build({ ...common, entryPoints: present(FOR_PAGES), target: 'es2022', inject: ['content/page/globals.ts'] }),
+    build({ ...common, entryPoints: FOR_PAGES, target: 'es2022', inject: ['content/page/globals.ts'] }),
     build({
-      ...common,
-      entryPoints: present(FOR_NODE),
-      platform: 'node',
-      target: 'node20',
-      external: ['@playwright/test'],
+      ...forNode,
+      entryPoints: { ...FOR_PLAYWRIGHT, 'cli/auth-storage': 'cli/main.ts' },
       // Bundled CommonJS packages call require(), which an ES module lacks.
       banner: {
         js: `import { createRequire as requireFrom } from 'node:module';
 const require = requireFrom(import.meta.url), __filename = import.meta.url;`,
       },
     }),
+    // Playwright loads a project's files with require() unless its package is a module.
+    build({
+      ...forNode,
+      entryPoints: FOR_PLAYWRIGHT,
+      format: 'cjs',
+      outExtension: { '.js': '.cjs' },
+      define: { 'import.meta.url': 'ownUrl' },
+      banner: { js: `'use strict';\nconst ownUrl = require('node:url').pathToFileURL(__filename).href;` },
+    }),
   ]);
-  if (existsSync(join(packageRoot, 'cli/main.ts'))) await chmod(join(packageRoot, 'dist/cli/auth-storage.js'), 0o755);
+  await chmod(join(packageRoot, 'dist/cli/auth-storage.js'), 0o755);
+  if (!tsc('--project', 'tools/build/tsconfig.types.json')) throw new Error('The type declarations did not build.');
 }
