@@ -53,6 +53,16 @@ class Driver {
     }
   }
 
+  /** Unlike one interruption, this also outlasts events that were on their way and start the worker again. */
+  async stopBackground() {
+    const stillRunning = async () => {
+      const running = await this.backgroundRunning();
+      if (running) await this.interruptBackground();
+      return running;
+    };
+    await expect.poll(stillRunning, { intervals: [100] }).toBe(false);
+  }
+
   async kill() {
     const { process: child } = this.internals.options.browserProcess;
     const ended = Promise.all([once(child, 'exit'), once(this.context, 'close')]);
@@ -96,14 +106,9 @@ class ChromiumDriver extends Driver {
     return Boolean(await this.worker());
   }
 
-  async stopBackground() {
-    // An event that was on its way starts the worker again at once.
-    const stop = async () => {
-      const worker = await this.worker();
-      if (worker) await this.send('Target.closeTarget', { targetId: worker.targetId }).catch(() => {});
-      return worker;
-    };
-    await expect.poll(stop, { intervals: [100] }).toBeUndefined();
+  async interruptBackground() {
+    const worker = await this.worker();
+    if (worker) await this.send('Target.closeTarget', { targetId: worker.targetId }).catch(() => {});
   }
 
   adopt(page) {
@@ -206,9 +211,8 @@ class FirefoxDriver extends Driver {
     return this.privileged(`return extension.backgroundState !== 'stopped'`);
   }
 
-  async stopBackground() {
+  async interruptBackground() {
     await this.privileged('await extension.terminateBackground({ disableResetIdleForTest: true })');
-    await expect.poll(() => this.backgroundRunning()).toBe(false);
   }
 
   changePermissions(verb, permissions) {
