@@ -1,0 +1,41 @@
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { BROWSER_NAMES } from '../../src/identity.ts';
+import { pageLoad } from './page-load.ts';
+import { polyfills } from './polyfills.ts';
+import { requests } from './requests.ts';
+import { bareBrowser, quartiles, withExtension } from './rig.ts';
+import { scale } from './scale.ts';
+
+const COMPARED = { requests, polyfills, load: pageLoad };
+const GROUPS = { ...COMPARED, scale };
+
+const { values } = parseArgs({
+  options: { browser: { type: 'string' }, only: { type: 'string' }, rounds: { type: 'string', default: '31' } },
+});
+const browsers = BROWSER_NAMES.filter((name) => name === (values.browser ?? name));
+const groups = values.only?.split(',') ?? Object.keys(GROUPS);
+const rounds = Number(values.rounds);
+if (browsers.length === 0 || !groups.every((name) => name in GROUPS) || !(rounds >= 1)) {
+  throw new Error(`Usage: npm run bench -- [--browser chromium|firefox] [--only ${Object.keys(GROUPS)}] [--rounds N]`);
+}
+
+function print([name, samples, target]) {
+  const [low, median, high] = quartiles(samples);
+  const spread = samples.length > 1 ? `(${low.toFixed(2)}–${high.toFixed(2)})` : '';
+  const verdict = target ? `${target.text.padEnd(7)} ${target.holds(median) ? 'holds' : 'MISSED'}` : '';
+  console.log(`${name.padEnd(44)} ${median.toFixed(2).padStart(6)} ${spread.padEnd(14)} ${verdict}`.trimEnd());
+}
+
+console.log(`${cpus().length} × ${cpus()[0].model}. Medians of interleaved rounds, with the middle half in brackets.`);
+for (const browser of browsers) {
+  console.log(`\n${browser}`);
+  for (const name of groups) {
+    const [ours, bare] = name in COMPARED ? [await withExtension(browser), await bareBrowser(browser)] : [];
+    try {
+      for await (const row of GROUPS[name]({ browser, ours, bare, rounds })) print(row);
+    } finally {
+      await Promise.all([ours?.dispose(), bare?.dispose()]);
+    }
+  }
+}
