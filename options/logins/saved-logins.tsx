@@ -4,9 +4,9 @@ import type { ListedLogin } from '../../src/http-auth/commands.ts';
 import { MAX_LOGINS, spaceId } from '../../src/http-auth/login.ts';
 import { realmText } from '../../src/http-auth/realm-text.ts';
 import { call, useAction } from '../commands.ts';
-import { Confirm, Problem, StoreTag, Time } from '../widgets.tsx';
+import { Confirm, Problem, Time } from '../widgets.tsx';
 import { EditDialog } from './edit-dialog.tsx';
-import { Realm } from './fields.tsx';
+import { SpaceRow, SpaceTable } from './space-table.tsx';
 
 const MAX_ROWS = 200;
 
@@ -28,14 +28,7 @@ interface RowProps {
 function Row({ login: { origin, store, realm, username, lastUsed }, onEdit, onForget }: RowProps): JSX.Element {
   const name = realm ? `the login for ${origin}, ${realmText(realm)}` : `the login for ${origin}`;
   return (
-    <tr>
-      <th scope="row">
-        {origin}
-        <StoreTag store={store} />
-      </th>
-      <td>
-        <Realm realm={realm} />
-      </td>
+    <SpaceRow space={{ origin, store, realm }}>
       <td>{username === null ? <span class="muted">Unreadable: sign in again</span> : <bdi>{username}</bdi>}</td>
       <td>
         <Time at={lastUsed} />
@@ -50,7 +43,7 @@ function Row({ login: { origin, store, realm, username, lastUsed }, onEdit, onFo
           </button>
         </div>
       </td>
-    </tr>
+    </SpaceRow>
   );
 }
 
@@ -78,29 +71,16 @@ export function SavedLogins({ logins, query }: { logins: ListedLogin[]; query: s
             : 'No saved logins. Sign in to a site that asks for one, with Remember ticked.'}
         </p>
       ) : (
-        <table aria-label="Saved logins">
-          <thead>
-            <tr>
-              <th scope="col">Origin</th>
-              <th scope="col">Realm</th>
-              <th scope="col">User name</th>
-              <th scope="col">Last used</th>
-              <th scope="col">
-                <span class="unseen">Actions</span>
-              </th>
-            </tr>
-          </thead>
-          <tbody>
-            {found.slice(0, MAX_ROWS).map((login) => (
-              <Row
-                key={spaceId(login)}
-                login={login}
-                onEdit={() => setEditing(login)}
-                onForget={() => setForgetting(login)}
-              />
-            ))}
-          </tbody>
-        </table>
+        <SpaceTable label="Saved logins" columns={['User name', 'Last used']}>
+          {found.slice(0, MAX_ROWS).map((login) => (
+            <Row
+              key={spaceId(login)}
+              login={login}
+              onEdit={() => setEditing(login)}
+              onForget={() => setForgetting(login)}
+            />
+          ))}
+        </SpaceTable>
       )}
       {found.length > MAX_ROWS && (
         <p class="muted">
