@@ -75,7 +75,7 @@ export async function changeKeeping(change: (keeping: Keeping) => Keeping): Prom
 
 export function attachKeeping(): void {
   const start = (): void => unattended(inTurn(startUp));
-  switches = [switchable('cookies', browser.cookies.onChanged, hearCookie), listenToResponses()];
+  switches = [switchable('cookies', browser.cookies.onChanged, hearCookie), ...listenToResponses()];
   // Chromium can outlive its last window, and has then dropped its session cookies.
   if (!isFirefox()) switches.push(switchable('windows', browser.windows.onCreated, start));
   attachPageScripts();

@@ -35,8 +35,8 @@ const headerOf = ({ responseHeaders }: Response, wanted: string): string =>
   responseHeaders?.find(({ name }) => name.toLowerCase() === wanted)?.value ?? '';
 
 /** A sign-out can clear localStorage and redirect, with no page of its origin there to notice. */
-function hearClearing(response: Response): void {
-  if (response.type !== 'main_frame' || !/"(storage|\*)"/.test(headerOf(response, 'clear-site-data'))) return;
+function hearClearing(response: Response): undefined {
+  if (response.fromCache || !/"(storage|\*)"/.test(headerOf(response, 'clear-site-data'))) return;
   const [place, hidden] = [
     { store: cookieStoreOf(response), origin: new URL(response.url).origin },
     isPrivate(response),
@@ -44,9 +44,8 @@ function hearClearing(response: Response): void {
   unattended(inTurn(async () => !(await hidden) && clearedBySite(place)));
 }
 
-function hearResponse(response: Response): Promise<WebRequest.BlockingResponse> | undefined {
+function hearHsts(response: Response): Promise<WebRequest.BlockingResponse> | undefined {
   if (response.fromCache) return undefined;
-  hearClearing(response);
   const policy = parseHsts(headerOf(response, 'strict-transport-security'));
   const host = policy && canonicalHost(new URL(response.url).hostname.replace(/\.$/, ''));
   if (!policy || !host || hstsHostProblem(host)) return undefined;
@@ -56,8 +55,14 @@ function hearResponse(response: Response): Promise<WebRequest.BlockingResponse> 
   return isFirefox() ? sound.then(() => ({})) : undefined;
 }
 
-export function listenToResponses(): (on: boolean) => void {
-  const options = isFirefox() ? ['responseHeaders', 'blocking'] : ['responseHeaders'];
-  const filter = { urls: ['https://*/*', 'wss://*/*'] };
-  return switchable('responses', browser.webRequest.onHeadersReceived, hearResponse, filter, options);
+/** Gives the listeners' switches. */
+export function listenToResponses(): ((on: boolean) => void)[] {
+  const event = browser.webRequest.onHeadersReceived;
+  const secure = { urls: ['https://*/*', 'wss://*/*'] };
+  const pages = { urls: ['https://*/*'], types: ['main_frame'] };
+  return [
+    switchable('hsts', event, hearHsts, secure, ['responseHeaders', ...(isFirefox() ? ['blocking'] : [])]),
+    // Chromium hides Clear-Site-Data without extraHeaders, which costs too much to ask of every request.
+    switchable('clearing', event, hearClearing, pages, ['responseHeaders', ...(isFirefox() ? [] : ['extraHeaders'])]),
+  ];
 }
