@@ -1,0 +1,98 @@
+import { readFile } from 'node:fs/promises';
+import { expect } from '@playwright/test';
+
+/** The path of the file that `action` downloads. */
+async function downloaded(driver, page, action) {
+  if (driver.name === 'chromium') return (await Promise.all([page.waitForEvent('download'), action()]))[0].path();
+  // Firefox does not report a download by an extension's page.
+  const finished = () =>
+    driver.privileged(`const all = await (await Downloads.getList(Downloads.ALL)).getAll();
+      return all.filter(({ succeeded }) => succeeded).map(({ target }) => target.path)`);
+  const { length } = await finished();
+  await action();
+  await expect.poll(finished).toHaveLength(length + 1);
+  return (await finished()).at(-1);
+}
+
+// fill() needs a script that Playwright does not always get into a Firefox extension's page.
+export const type = (field, text) =>
+  field.evaluate((input, value) => {
+    input.focus();
+    Object.assign(input, { value }).dispatchEvent(new Event('input', { bubbles: true }));
+  }, text);
+
+/** The Sessions part of the options page, used as a person uses it. */
+export async function openSessions(driver) {
+  const page = await driver.openExtensionPage();
+  const section = page.getByRole('region', { name: 'Sessions' });
+  const dialog = section.getByRole('dialog');
+  const press = (name) => dialog.getByRole('button', { name, exact: true }).click();
+  const row = (site) => section.getByRole('row').filter({ has: page.getByRole('button', { name: site, exact: true }) });
+
+  async function choose(...files) {
+    await page.bringToFront();
+    const encoded = files.map((file) => {
+      const bytes = Buffer.isBuffer(file) || typeof file === 'string' ? file : JSON.stringify(file);
+      return Buffer.from(bytes).toString('base64');
+    });
+    // Firefox does not let a driver fill a file input of an extension's page.
+    await section.locator('input[type=file]').evaluate((input, contents) => {
+      const transfer = new DataTransfer();
+      for (const content of contents) {
+        transfer.items.add(new File([Uint8Array.from(atob(content), (char) => char.charCodeAt(0))], 'chosen'));
+      }
+      input.files = transfer.files;
+      input.dispatchEvent(new Event('change'));
+    }, encoded);
+  }
+
+  /** Goes on from the preview, and gives the text of the result. */
+  async function confirmImport() {
+    await press('Import');
+    await expect(dialog.getByRole('status')).toContainText('Imported');
+    const text = await dialog.textContent();
+    await press('Close');
+    await expect(dialog).toHaveCount(0);
+    return text;
+  }
+
+  return {
+    page,
+    section,
+    dialog,
+    press,
+    row,
+    choose,
+    confirmImport,
+    search: (text) => type(page.getByRole('searchbox'), text),
+    async import(...files) {
+      await choose(...files);
+      return confirmImport();
+    },
+    async export(format, passphrase) {
+      await page.bringToFront();
+      await section.getByRole('button', { name: 'Export…' }).click();
+      await dialog.getByLabel('Format').selectOption(format);
+      for (const field of passphrase ? await dialog.locator('[type=password]').all() : [])
+        await type(field, passphrase);
+      return readFile(await downloaded(driver, page, () => press(passphrase ? 'Export' : 'Export unencrypted')));
+    },
+    async keep(site) {
+      await page.bringToFront();
+      await type(section.getByLabel('Site to keep'), site);
+      await section.getByRole('button', { name: 'Keep this site' }).click();
+      await expect(section.getByLabel('Site to keep')).toHaveValue('');
+    },
+    /** Sends a command as the page does. Commands take turns, so its answer also means that earlier work is done. */
+    send: (command, input = null) =>
+      page.evaluate(
+        async (call) => {
+          const reply = await chrome.runtime.sendMessage(call);
+          if (reply.failure) throw new Error(reply.failure.message);
+          return reply.output;
+        },
+        { command, input },
+      ),
+    close: () => driver.closePage(page),
+  };
+}
