@@ -9,7 +9,6 @@ import {
   expectSaved,
   fetchIn,
   nextPrompt,
-  openPrivate,
   rotatePassword,
   signInAt,
   stopWorker,
@@ -104,7 +103,7 @@ test('logins outlive the browser, sealed and each in its cookie store; a proxy g
       username: `container${id}`,
       open: (url) => driver.openContainer(url, id),
     })),
-    { username: 'private', open: (url) => openPrivate(driver, url) },
+    { username: 'private', open: (url) => driver.openPrivate(url) },
   ].map((store) => ({ ...store, password: crypto.randomUUID() }));
   const [normal, secret] = [stores[0], stores.at(-1)];
   protect(app, '/in/page', { logins: stores });

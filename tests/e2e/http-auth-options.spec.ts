@@ -8,7 +8,6 @@ import {
   rotatePassword,
   savedLogins,
   signInAt,
-  typeInto,
   visit,
 } from '../support/sign-in.ts';
 
@@ -25,23 +24,23 @@ test('a saved login is listed, found, edited and forgotten', async ({ driver, ap
   expect(JSON.stringify(await command(driver, 'logins.list'))).not.toContain(ANN.password);
   await options.bringToFront();
 
-  await typeInto(options.getByLabel('Search'), 'no such login');
+  await options.getByLabel('Search').fill('no such login');
   await expect(row).toHaveCount(0);
-  await typeInto(options.getByLabel('Search'), 'STAFF');
+  await options.getByLabel('Search').fill('STAFF');
 
   const dialog = options.getByRole('dialog');
   await row.getByRole('button', { name: 'Edit' }).click();
-  await typeInto(dialog.getByLabel('User name'), 'b:ob');
+  await dialog.getByLabel('User name').fill('b:ob');
   await options.keyboard.press('Enter');
   await expect(dialog.getByRole('alert')).toContainText('cannot contain a colon');
-  await typeInto(dialog.getByLabel('User name'), 'bob');
+  await dialog.getByLabel('User name').fill('bob');
   await options.keyboard.press('Enter');
   await expect(row).toContainText('bob');
   area.logins = [{ ...ANN, username: 'bob' }];
   expect(await fetchIn(page, '/in/page')).toBe('200 Hello bob');
 
   await row.getByRole('button', { name: 'Edit' }).click();
-  await typeInto(dialog.getByLabel('New password'), 'new');
+  await dialog.getByLabel('New password').fill('new');
   await dialog.getByRole('button', { name: 'Save' }).click();
   await expect(dialog).toHaveCount(0);
   area.logins = [{ username: 'bob', password: 'new' }];

@@ -195,6 +195,10 @@ class FirefoxDriver extends Driver {
     frameManager.frameAbortedNavigation(context, 'Loaded already');
     delegate._removeContextsForFrame(frameManager.mainFrame(), true);
     delegate._onRealmCreated({ type: 'window', context, realm });
+    // fill() calls this, which Playwright may have put in the realm that it dropped.
+    await page.evaluate(() => {
+      window.__pw_bidiInsertText ??= (text) => void document.execCommand('insertText', false, text);
+    });
     return page;
   }
 
@@ -204,7 +208,9 @@ class FirefoxDriver extends Driver {
     const context = this.context._connection.toImpl(page).delegate._session.sessionId;
     await this.internals._browserSession.send('browsingContext.close', { context }).catch(() => {});
     // Firefox does not report the end of such a tab.
+    const closed = page.isClosed() || once(page, 'close');
     this.internals._onBrowsingContextDestroyed({ context });
+    await closed;
   }
 
   backgroundRunning() {
@@ -235,8 +241,9 @@ class FirefoxDriver extends Driver {
   openPrivate(url) {
     return this.openWith(
       `const opened = OpenBrowserWindow({ private: true });
-       await new Promise((resolve) => opened.addEventListener('load', resolve, { once: true }));
-       await opened.delayedStartupPromise;`,
+       while (opened.gBrowser?.currentURI?.spec !== 'about:privatebrowsing' || opened.gBrowser.webProgress.isLoadingDocument) {
+         await new Promise((resolve) => setTimeout(resolve, 50));
+       }`,
       url,
     );
   }

@@ -12,21 +12,6 @@ export async function promptWindows(driver) {
 
 export const expectNoPrompt = (driver) => expect.poll(() => promptWindows(driver)).toEqual([]);
 
-/** The driver's own returns before Playwright has dropped a Firefox extension page. */
-async function closePage(driver, page) {
-  if (page.isClosed()) return;
-  await Promise.all([page.waitForEvent('close'), driver.closePage(page)]);
-}
-
-/** Replaces a field's text. Playwright's own fill needs a script that it often fails to put in a Firefox extension page. */
-export function typeInto(field, text) {
-  return field.evaluate((input, typed) => {
-    input.focus();
-    input.select();
-    if (!document.execCommand('insertText', false, typed)) throw new Error('The field takes no text.');
-  }, text);
-}
-
 /** A prompt window, as a person uses it. */
 class Prompt {
   constructor(driver, page, url) {
@@ -42,12 +27,12 @@ class Prompt {
   async closedBy(action) {
     action.catch(() => {});
     await expect.poll(() => promptWindows(this.driver), { intervals: [50, 100] }).not.toContain(this.url);
-    await closePage(this.driver, this.page);
+    await this.driver.closePage(this.page);
   }
 
   async fill({ username, password }) {
-    await typeInto(this.username, username);
-    await typeInto(this.password, password);
+    await this.username.fill(username);
+    await this.password.fill(password);
   }
 
   click(name) {
@@ -64,20 +49,8 @@ class Prompt {
   }
 
   close() {
-    return this.closedBy(closePage(this.driver, this.page));
+    return this.closedBy(this.driver.closePage(this.page));
   }
-}
-
-/** A private window that has finished loading its start page. */
-export async function openPrivate(driver, url) {
-  if (driver.name === 'chromium') return driver.openPrivate(url);
-  return driver.openWith(
-    `const opened = OpenBrowserWindow({ private: true });
-     while (opened.gBrowser?.currentURI?.spec !== 'about:privatebrowsing' || opened.gBrowser.webProgress.isLoadingDocument) {
-       await new Promise((resolve) => setTimeout(resolve, 50));
-     }`,
-    url,
-  );
 }
 
 const taken = new WeakSet();
@@ -129,11 +102,8 @@ export async function command(driver, name, input = null) {
 
 /** An open options page would wake the worker again to read what has just changed. */
 export async function stopWorker(driver) {
-  if (consoles.has(driver)) await closePage(driver, consoles.get(driver));
-  if (driver.name === 'chromium') return driver.stopBackground();
-  // Firefox calls off the stop of a background that is still making calls.
-  const stop = `await extension.terminateBackground({ disableResetIdleForTest: true }); return extension.backgroundState`;
-  await expect.poll(() => driver.privileged(stop)).toBe('stopped');
+  if (consoles.has(driver)) await driver.closePage(consoles.get(driver));
+  await driver.stopBackground();
 }
 
 export async function savedLogins(driver, origin) {
