@@ -1,14 +1,18 @@
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { BROWSER_NAMES } from '../../src/identity.ts';
+import { importing } from './importing.ts';
 import { pageLoad } from './page-load.ts';
 import { polyfills } from './polyfills.ts';
 import { requests } from './requests.ts';
 import { bareBrowser, quartiles, withExtension } from './rig.ts';
 import { scale } from './scale.ts';
 
+// As `mute` does for pages, for the peer's service worker.
+process.env.PLAYWRIGHT_DISABLE_SERVICE_WORKER_NETWORK = '1';
+
 const COMPARED = { requests, polyfills, load: pageLoad };
-const GROUPS = { ...COMPARED, scale };
+const GROUPS = { ...COMPARED, scale, import: importing };
 
 const { values } = parseArgs({
   options: { browser: { type: 'string' }, only: { type: 'string' }, rounds: { type: 'string', default: '31' } },

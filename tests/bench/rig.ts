@@ -5,8 +5,6 @@ import { chromium, firefox } from '@playwright/test';
 import { ensureBrowser } from '../../cli/install-browser.ts';
 import { startDriver } from '../support/driver.ts';
 
-process.env.PLAYWRIGHT_DISABLE_SERVICE_WORKER_NETWORK = '1';
-
 // Firefox rounds its clock to a millisecond otherwise.
 const OPTIONS = { firefoxUserPrefs: { 'privacy.reduceTimerPrecision': false } };
 

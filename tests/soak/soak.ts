@@ -1,4 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { quietPage } from '../bench/rig.ts';
 import { startDriver } from '../support/driver.ts';
 import { startSite } from '../support/site.ts';
 import { Model } from './model.ts';
@@ -62,7 +63,7 @@ export async function soak({ browser, seed, events, requests = 0, stepsPerTab, m
 
   const openTabs = async () => {
     tabs = [];
-    for (const site of sites) tabs.push([await driver.open(site.url()), await driver.open(site.url())]);
+    for (const site of sites) tabs.push([await quietPage(driver, site.url()), await quietPage(driver, site.url())]);
   };
   const use = (key, byWriter) => ({
     id: ++lastId,
