@@ -1,12 +1,13 @@
-import { readFile, stat } from 'node:fs/promises';
+import { readFile, realpath, stat } from 'node:fs/promises';
 import { getSystemErrorMap } from 'node:util';
-import writeFileAtomic from 'write-file-atomic';
 import { checkFileSize } from '../src/session/text.ts';
+import { replaceFile } from './replace-file.ts';
 
 /** Replaces a file in one step, readable by its owner alone. */
 export async function writePrivate(path: string, content: string | Uint8Array): Promise<void> {
   try {
-    await writeFileAtomic(path, Buffer.from(content), { mode: 0o600 });
+    // A link stays a link.
+    await replaceFile(await realpath(path).catch(() => path), [Buffer.from(content)], { mode: 0o600 });
   } catch (cause) {
     throw new Error(`Cannot write ${path}: ${explain(cause)}`, { cause });
   }

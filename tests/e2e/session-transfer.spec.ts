@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import { chromium } from '@playwright/test';
 import { ensureBrowser } from '../../cli/install-browser.ts';
 import { expect, test } from '../support/fixtures.ts';
-import { openSessions, type } from '../support/session-page.ts';
+import { openSessions } from '../support/session-page.ts';
 import { cookiesOf, hostOf, wander, withSessionPages } from '../support/session-site.ts';
 
 const storageOf = (site, items) => ({
@@ -180,11 +180,11 @@ test('a forgotten site comes back from its bundle, and only with the passphrase'
   await expect(sessions.dialog.getByRole('alert')).toContainText(/cut short.*Nothing was changed/);
   await sessions.press('Close');
   await sessions.choose(bundle);
-  await type(sessions.dialog.getByLabel('Passphrase'), 'wrong horse');
+  await sessions.dialog.getByLabel('Passphrase').fill('wrong horse');
   await sessions.press('Unlock');
   await expect(sessions.dialog.getByRole('alert')).toContainText('passphrase is wrong');
   expect(await sessions.send('session.entries', { site: host })).toEqual([]);
-  await type(sessions.dialog.getByLabel('Passphrase'), 'correct horse');
+  await sessions.dialog.getByLabel('Passphrase').fill('correct horse');
   await sessions.page.keyboard.press('Enter');
   expect(await sessions.confirmImport()).toContain('2 cookies, 1 HSTS host, 1 login, 1 localStorage origin');
 

@@ -14,13 +14,6 @@ async function downloaded(driver, page, action) {
   return (await finished()).at(-1);
 }
 
-// fill() needs a script that Playwright does not always get into a Firefox extension's page.
-export const type = (field, text) =>
-  field.evaluate((input, value) => {
-    input.focus();
-    Object.assign(input, { value }).dispatchEvent(new Event('input', { bubbles: true }));
-  }, text);
-
 /** The Sessions part of the options page, used as a person uses it. */
 export async function openSessions(driver) {
   const page = await driver.openExtensionPage();
@@ -64,7 +57,7 @@ export async function openSessions(driver) {
     row,
     choose,
     confirmImport,
-    search: (text) => type(page.getByRole('searchbox'), text),
+    search: (text) => page.getByRole('searchbox').fill(text),
     async import(...files) {
       await choose(...files);
       return confirmImport();
@@ -73,13 +66,12 @@ export async function openSessions(driver) {
       await page.bringToFront();
       await section.getByRole('button', { name: 'Export…' }).click();
       await dialog.getByLabel('Format').selectOption(format);
-      for (const field of passphrase ? await dialog.locator('[type=password]').all() : [])
-        await type(field, passphrase);
+      for (const field of passphrase ? await dialog.locator('[type=password]').all() : []) await field.fill(passphrase);
       return readFile(await downloaded(driver, page, () => press(passphrase ? 'Export' : 'Export unencrypted')));
     },
     async keep(site) {
       await page.bringToFront();
-      await type(section.getByLabel('Site to keep'), site);
+      await section.getByLabel('Site to keep').fill(site);
       await section.getByRole('button', { name: 'Keep this site' }).click();
       await expect(section.getByLabel('Site to keep')).toHaveValue('');
     },

@@ -11,15 +11,19 @@ async function syncDirectory(path: string): Promise<void> {
  * Replaces a file whole or not at all, and resolves once it is on disk. One writer at a time.
  * write-file-atomic does not notice a short write, so on a full disk it would put a cut-off file in place.
  */
-export async function replaceFile(path: string, parts: Uint8Array[], previous: Stats | undefined): Promise<Stats> {
+export async function replaceFile(
+  path: string,
+  parts: Uint8Array[],
+  like?: Pick<Stats, 'mode'> & Partial<Stats>,
+): Promise<Stats> {
   const draft = `${path}.tmp`;
   await rm(draft, { force: true });
-  const file = await open(draft, 'wx', previous?.mode);
+  const file = await open(draft, 'wx', like?.mode);
   let written: Stats;
   try {
     try {
       // Not every user or file system can keep an owner or a mode.
-      if (previous) await Promise.allSettled([file.chown(previous.uid, previous.gid), file.chmod(previous.mode)]);
+      if (like) await Promise.allSettled([file.chown(like.uid ?? -1, like.gid ?? -1), file.chmod(like.mode)]);
       await writeFile(file, parts);
       await file.sync();
       written = await file.stat();
