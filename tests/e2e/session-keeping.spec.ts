@@ -4,7 +4,6 @@ import { expect, test } from '../support/fixtures.ts';
 import { cookie } from '../support/session-data.ts';
 import { openSessions } from '../support/session-page.ts';
 import { cookiesOf, hostOf, wander, withSessionPages } from '../support/session-site.ts';
-import { openPrivate } from '../support/sign-in.ts';
 import { html } from '../support/site.ts';
 
 /** The bytes that the options page lists as saved for a site. */
@@ -213,7 +212,7 @@ test('private windows are never kept or exported, and containers stay apart', as
     stores.push(`firefox-container-${id}`);
     await signIn(await driver.openContainer(site.setUrl(`who=${stores.at(-1)}`), id), stores.at(-1));
   }
-  const hidden = await openPrivate(driver, `${site.originOf('hidden.localhost')}/sts`);
+  const hidden = await driver.openPrivate(`${site.originOf('hidden.localhost')}/sts`);
   await hidden.goto(site.setUrl('who=private', 'hidden=1'));
   await hidden.evaluate(() => Object.assign(localStorage, { who: 'private', hidden: '1' }).length);
   await hidden.reload();
