@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -58,4 +59,15 @@ test('a mistake is named, and leaves the output as it was', async () => {
     }),
   );
   assert.equal(readFileSync(at('out.json'), 'utf8'), 'as it was');
+});
+
+test('a write that is cut short leaves the old file', { skip: process.platform === 'win32' }, () => {
+  writeFileSync(at('long.txt'), `example.test\tFALSE\t/\tFALSE\t0\tname\t${'v'.repeat(3000)}\n`);
+  writeFileSync(at('kept.json'), 'old');
+  const command = [process.execPath, 'dist/cli/auth-storage.js', 'convert', at('long.txt'), at('kept.json')];
+  const { status, stderr } = spawnSync('sh', ['-c', 'ulimit -f 1 && exec "$@"', 'sh', ...command], {
+    encoding: 'utf8',
+  });
+  assert.match(stderr, /Cannot write .*kept\.json/);
+  assert.deepEqual([status, readFileSync(at('kept.json'), 'utf8')], [1, 'old']);
 });
