@@ -5,17 +5,17 @@ import { importing } from './importing.ts';
 import { pageLoad } from './page-load.ts';
 import { polyfills } from './polyfills.ts';
 import { requests } from './requests.ts';
-import { bareBrowser, quartiles, withExtension } from './rig.ts';
+import { bareBrowser, emptyExtension, quartiles, withExtension } from './rig.ts';
 import { scale } from './scale.ts';
 
 // As `mute` does for pages, for the peer's service worker.
 process.env.PLAYWRIGHT_DISABLE_SERVICE_WORKER_NETWORK = '1';
 
-const COMPARED = { requests, polyfills, load: pageLoad };
+const COMPARED = { load: pageLoad, requests, polyfills };
 const GROUPS = { ...COMPARED, scale, import: importing };
 
 const { values } = parseArgs({
-  options: { browser: { type: 'string' }, only: { type: 'string' }, rounds: { type: 'string', default: '31' } },
+  options: { browser: { type: 'string' }, only: { type: 'string' }, rounds: { type: 'string', default: '11' } },
 });
 const browsers = BROWSER_NAMES.filter((name) => name === (values.browser ?? name));
 const groups = values.only?.split(',') ?? Object.keys(GROUPS);
@@ -34,12 +34,12 @@ function print([name, samples, target]) {
 console.log(`${cpus().length} × ${cpus()[0].model}. Medians of interleaved rounds, with the middle half in brackets.`);
 for (const browser of browsers) {
   console.log(`\n${browser}`);
-  for (const name of groups) {
-    const [ours, bare] = name in COMPARED ? [await withExtension(browser), await bareBrowser(browser)] : [];
-    try {
-      for await (const row of GROUPS[name]({ browser, ours, bare, rounds })) print(row);
-    } finally {
-      await Promise.all([ours?.dispose(), bare?.dispose()]);
-    }
-  }
+  const compared = groups.filter((name) => name in COMPARED);
+  const starts = compared.length > 0 ? [withExtension, bareBrowser, emptyExtension] : [];
+  const [ours, bare, empty] = await Promise.all(starts.map((start) => start(browser)));
+  const run = async (names) => {
+    for (const name of names) for await (const row of GROUPS[name]({ browser, ours, bare, empty, rounds })) print(row);
+  };
+  await run(compared).finally(() => Promise.all([ours?.dispose(), bare?.dispose(), empty?.dispose()]));
+  await run(groups.filter((name) => !compared.includes(name)));
 }

@@ -1,8 +1,9 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { cp, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { chromium, firefox } from '@playwright/test';
 import { ensureBrowser } from '../../cli/install-browser.ts';
+import { extensionDirectory } from '../../cli/package-root.ts';
 import { startDriver } from '../support/driver.ts';
 
 // Firefox rounds its clock to a millisecond otherwise.
@@ -21,6 +22,19 @@ export async function mute(page) {
 }
 
 export const withExtension = (browser) => startDriver(browser, OPTIONS);
+
+/** The least that any extension of this kind costs: our manifest and listener, with no code behind them. */
+export async function emptyExtension(browser) {
+  const extension = await mkdtemp(join(tmpdir(), 'auth-storage-bench-'));
+  await cp(extensionDirectory(browser), extension, { recursive: true });
+  for (const script of ['page', 'relay']) await writeFile(join(extension, `content/${script}.js`), '0');
+  await writeFile(
+    join(extension, 'background.js'),
+    `chrome.webRequest.onAuthRequired.addListener(() => {}, { urls: ['<all_urls>'] })`,
+  );
+  const driver = await startDriver(browser, { ...OPTIONS, extension });
+  return { context: driver.context, dispose: () => driver.dispose().then(() => rm(extension, { recursive: true })) };
+}
 
 export async function bareBrowser(browser) {
   const profile = await mkdtemp(join(tmpdir(), 'auth-storage-bench-'));
@@ -48,7 +62,7 @@ export async function quietPage({ context }, url) {
 export async function interleave(rounds, contenders) {
   const names = Object.keys(contenders);
   const results = Object.fromEntries(names.map((name) => [name, []]));
-  const WARM_UP = Math.min(3, Math.floor(rounds / 5));
+  const WARM_UP = rounds > 3 ? 1 : 0;
   for (let round = -WARM_UP; round < rounds; round++) {
     const first = (round + WARM_UP) % names.length;
     for (const name of [...names.slice(first), ...names.slice(0, first)]) {
