@@ -2,10 +2,10 @@ import { once as emitted } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createSecureServer } from 'node:http2';
 import { buildSync } from 'esbuild';
+import { makeCertificate } from '../support/certificate.ts';
 import { expect, test } from '../support/fixtures.ts';
 import { heldRoute, keyedText, setItem } from '../support/in-page.ts';
 import { html, script } from '../support/site.ts';
-import { selfSigned } from '../support/sockets.ts';
 
 const withoutBoundary = (text) => text.replace(/-{2,}\w+/g, '');
 
@@ -169,10 +169,13 @@ test('credentials modes, keepalive and every method work, and a preflight has no
 
 test('a stream body is still streamed', async ({ launch, browserName }) => {
   test.skip(browserName === 'firefox', 'Firefox cannot upload a stream');
-  // Chromium streams only over HTTP/2. The server answers the first chunk, so a buffered body would never arrive.
-  const server = createSecureServer(selfSigned(), (request, response) => {
+  // Chromium streams only over HTTP/2. A body that had been buffered would have a Content-Length.
+  const server = createSecureServer(makeCertificate(['localhost']).tls, (request, response) => {
     if (request.method === 'GET') response.end();
-    else request.once('data', (chunk) => response.end(`${request.headers.authorization} ${chunk}`));
+    else
+      request.once('data', (chunk) =>
+        response.end(`${request.headers.authorization} ${chunk} ${'content-length' in request.headers}`),
+      );
   });
   await emitted(server.listen(0, '127.0.0.1').unref(), 'listening');
   const page = await (await launch({ ignoreHTTPSErrors: true })).open(`https://localhost:${server.address().port}/`);
@@ -182,14 +185,14 @@ test('a stream body is still streamed', async ({ launch, browserName }) => {
       authKey: 'k',
       method: 'POST',
       duplex: 'half',
-      body: new ReadableStream({ start: (controller) => controller.enqueue(new Uint8Array([120])) }),
+      body: new Blob(['x']).stream(),
     });
     return Promise.all(
       [fetch('/', init()), fetch(new Request('/', init()))].map(async (response) => (await response).text()),
     );
   });
   server.close();
-  expect(bodies).toEqual(['Bearer a x', 'Bearer a x']);
+  expect(bodies).toEqual(['Bearer a x false', 'Bearer a x false']);
 });
 
 test('many accounts call one URL at once', async ({ page }) => {

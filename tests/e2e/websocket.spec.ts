@@ -1,6 +1,7 @@
+import { makeCertificate } from '../support/certificate.ts';
 import { expect, test } from '../support/fixtures.ts';
 import { heldRoute, setItem } from '../support/in-page.ts';
-import { acceptValue, frame, selfSigned, serveSockets, switching } from '../support/sockets.ts';
+import { acceptValue, frame, serveSockets, switching } from '../support/sockets.ts';
 
 /** Runs one script of calls, and returns all that a page can observe. */
 async function trace([path, options, script]) {
@@ -273,7 +274,7 @@ test('a removal that was called before a socket was made does not close it', asy
 });
 
 test('wss works, and a page back from the back/forward cache reconnects at once', async ({ launch, serve }) => {
-  const site = await serve({ tls: selfSigned() });
+  const site = await serve({ tls: makeCertificate(['localhost']).tls });
   const server = serveSockets(site);
   const driver = await launch({ ignoreHTTPSErrors: true, ignoreDefaultArgs: ['--disable-back-forward-cache'] });
   site.route('/live', (_, response) =>

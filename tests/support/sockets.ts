@@ -1,15 +1,5 @@
-import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { WebSocketServer } from 'ws';
-
-export function selfSigned() {
-  const pem = execFileSync(
-    'openssl',
-    'req -x509 -newkey rsa:2048 -nodes -keyout - -subj /CN=localhost -days 2'.split(' '),
-    { stdio: 'pipe' },
-  );
-  return { key: pem, cert: pem };
-}
 
 export const acceptValue = ({ headers }) =>
   createHash('sha1').update(`${headers['sec-websocket-key']}258EAFA5-E914-47DA-95CA-C5AB0DC85B11`).digest('base64');
