@@ -1,6 +1,7 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { makeCertificate } from '../support/certificate.ts';
 import { expect, test } from '../support/fixtures.ts';
 import { ANN, protect } from '../support/protect.ts';
 import {
@@ -14,7 +15,6 @@ import {
   stopWorker,
   visit,
 } from '../support/sign-in.ts';
-import { selfSigned } from '../support/sockets.ts';
 
 /** Chromium stops an idle worker after 30 s. Firefox's time can be set, and it allows two to one that owes an answer. */
 const WAIT_SECONDS = { chromium: 38, firefox: 20 };
@@ -94,7 +94,7 @@ test('logins outlive the browser, sealed and each in its cookie store; a proxy g
   serve,
 }) => {
   test.slow();
-  const secure = await serve({ tls: selfSigned() });
+  const secure = await serve({ tls: makeCertificate(['localhost']).tls });
   const driver = await launch({ ignoreHTTPSErrors: true });
   await driver.allowPrivate();
   const stores = [
