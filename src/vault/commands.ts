@@ -1,3 +1,4 @@
+import type { Item } from './item.ts';
 import type { KeyUpdate } from './key-list.ts';
 import type { Partition, PartitionId } from './partition.ts';
 import type { ItemOptions, TokenInfo, TokenRequest } from './types.ts';
@@ -37,17 +38,10 @@ export interface Notice {
 }
 
 /** An item without its value. */
-export interface KeySummary {
+export interface KeySummary
+  extends Pick<Item, 'key' | 'origins' | 'persist' | 'size' | 'created' | 'updated' | 'lastUsed' | 'expiresAt'> {
   id: PartitionId;
   partition: Partition;
-  key: string;
-  origins: string[];
-  persist: boolean;
-  size: number;
-  created: number;
-  updated: number;
-  lastUsed?: number;
-  expiresAt?: number;
   refreshEndpoint?: string;
 }
 
