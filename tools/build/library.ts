@@ -31,7 +31,7 @@ export async function buildLibrary(): Promise<void> {
       // Bundled CommonJS packages call require(), which an ES module lacks.
       banner: {
         js: `import { createRequire as requireFrom } from 'node:module';
-const require = requireFrom(import.meta.url), __filename = import.meta.url;`,
+const require = requireFrom(import.meta.url);`,
       },
     }),
     // Playwright loads a project's files with require() unless its package is a module.
