@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { expect } from '@playwright/test';
 import { extensionOrigin, launchWithExtension } from '../../cli/launch.ts';
 import { CHROME_ID, GECKO_ID } from '../../src/identity.ts';
+import { FirefoxTabs } from './firefox-tabs.ts';
 
 /** A real browser with the built extension, and the things a person or the browser itself can do to it. */
 class Driver {
@@ -41,6 +42,21 @@ class Driver {
   async opened(action) {
     const [page] = await Promise.all([this.context.waitForEvent('page'), action()]);
     return page;
+  }
+
+  async pages() {
+    return this.context.pages();
+  }
+
+  /** Waits for an extension page that `matches`, and makes it ready for use. */
+  async extensionPage(matches) {
+    let page = null;
+    const find = async () => {
+      page = (await this.pages()).find(matches);
+      return Boolean(page);
+    };
+    await expect.poll(find, { intervals: [50], message: 'the extension page opens' }).toBe(true);
+    return this.adopt(page);
   }
 
   /** Runs a function in an extension page, where `chrome.*` is the real thing. */
@@ -153,6 +169,12 @@ class ChromiumDriver extends Driver {
 }
 
 class FirefoxDriver extends Driver {
+  async start() {
+    await super.start();
+    this.tabs = new FirefoxTabs(this.context);
+    return this;
+  }
+
   launchOptions() {
     return { ...this.options, args: ['--remote-allow-system-access', ...(this.options.args ?? [])] };
   }
@@ -171,46 +193,25 @@ class FirefoxDriver extends Driver {
     return JSON.parse(reply.result.value);
   }
 
-  // goto(), reload() and close() never resolve on a moz-extension: page.
+  async pages() {
+    await this.tabs.discover();
+    return super.pages();
+  }
+
+  // goto() and reload() never resolve on a moz-extension: page.
   async openExtensionPage(path = 'options/index.html') {
-    const url = JSON.stringify(this.extensionUrl(path));
-    const page = await this.opened(() => this.privileged(`openTrustedLinkIn(${url}, 'tab')`));
-    return this.adopt(page);
+    const url = this.extensionUrl(path);
+    const before = new Set(await this.pages());
+    await this.privileged(`openTrustedLinkIn(${JSON.stringify(url)}, 'tab')`);
+    return this.extensionPage((page) => !before.has(page) && page.url() === url);
   }
 
-  /** Firefox reports an extension page's realm and navigation in either order, and Playwright may drop the realm. */
-  async adopt(page) {
-    const { delegate, frameManager } = this.context._connection.toImpl(page);
-    const context = delegate._session.sessionId;
-    const expression = `location.protocol === 'moz-extension:' && document.readyState === 'complete'`;
-    let realm = null;
-    const loaded = async () => {
-      const reply = await delegate._session
-        .send('script.evaluate', { expression, awaitPromise: false, target: { context } })
-        .catch(() => ({}));
-      realm = reply.realm;
-      return reply.result?.value;
-    };
-    await expect.poll(loaded, { intervals: [50] }).toBe(true);
-    frameManager.frameAbortedNavigation(context, 'Loaded already');
-    delegate._removeContextsForFrame(frameManager.mainFrame(), true);
-    delegate._onRealmCreated({ type: 'window', context, realm });
-    // fill() calls this, which Playwright may have put in the realm that it dropped.
-    await page.evaluate(() => {
-      window.__pw_bidiInsertText ??= (text) => void document.execCommand('insertText', false, text);
-    });
-    return page;
+  adopt(page) {
+    return this.tabs.adopt(page);
   }
 
-  async closePage(page) {
-    if (!page.url().startsWith('moz-extension:')) return page.close();
-    if (page.isClosed()) return;
-    const context = this.context._connection.toImpl(page).delegate._session.sessionId;
-    await this.internals._browserSession.send('browsingContext.close', { context }).catch(() => {});
-    // Firefox does not report the end of such a tab.
-    const closed = page.isClosed() || once(page, 'close');
-    this.internals._onBrowsingContextDestroyed({ context });
-    await closed;
+  closePage(page) {
+    return this.tabs.close(page);
   }
 
   backgroundRunning() {
@@ -238,12 +239,19 @@ class FirefoxDriver extends Driver {
     return page;
   }
 
+  // The usual first page of a private window has a process of its own too, so its tab could go unannounced.
   openPrivate(url) {
     return this.openWith(
-      `const opened = OpenBrowserWindow({ private: true });
-       while (opened.gBrowser?.currentURI?.spec !== 'about:privatebrowsing' || opened.gBrowser.webProgress.isLoadingDocument) {
-         await new Promise((resolve) => setTimeout(resolve, 50));
-       }`,
+      `await Promise.all([
+         new Promise((resolve) => {
+           const topic = 'browser-delayed-startup-finished';
+           Services.obs.addObserver(function started() {
+             Services.obs.removeObserver(started, topic);
+             resolve();
+           }, topic);
+         }),
+         openTrustedLinkIn('about:blank', 'window', { private: true }),
+       ]);`,
       url,
     );
   }

@@ -16,9 +16,9 @@ export const test = base.extend({
 
   /** The worker's browser. Tests stay apart by having origins of their own. */
   driver: async ({ sharedDriver }, use) => {
-    const before = new Set(sharedDriver.context.pages());
+    const before = new Set(await sharedDriver.pages());
     await use(sharedDriver);
-    for (const page of sharedDriver.context.pages()) if (!before.has(page)) await sharedDriver.closePage(page);
+    for (const page of await sharedDriver.pages()) if (!before.has(page)) await sharedDriver.closePage(page);
   },
 
   /** Starts a browser on a fresh profile, for a test that restarts it or changes a setting for all sites. */

@@ -57,12 +57,8 @@ const taken = new WeakSet();
 
 /** The next prompt window that no test has picked up yet. */
 export async function nextPrompt(driver) {
-  const find = () =>
-    driver.context.pages().find((page) => !taken.has(page) && page.url().includes('/options/prompt.html'));
-  await expect.poll(() => Boolean(find()), { intervals: [50], message: 'a prompt opens' }).toBe(true);
-  const page = find();
+  const page = await driver.extensionPage((each) => !taken.has(each) && each.url().includes('/options/prompt.html'));
   taken.add(page);
-  await driver.adopt(page);
   await page.waitForSelector('form');
   return new Prompt(driver, page, page.url());
 }
