@@ -23,6 +23,8 @@ const setHeaders = (headers: Record<string, string>): Rule['action'] => ({
   requestHeaders: Object.entries(headers).map(([header, value]) => ({ header, operation: 'set', value })),
 });
 
+const numbered = (rules: NewRule[]): Rule[] => rules.map((rule, index) => ({ id: index + 1, ...rule }));
+
 /** In the manifest, so that they hold from the moment that a restart or an update drops the session rules. */
 export function standingRules(browser: BrowserName): Rule[] {
   const block = (urlFilter: string, type: DeclarativeNetRequest.ResourceType): NewRule => ({
@@ -30,21 +32,30 @@ export function standingRules(browser: BrowserName): Rule[] {
     action: { type: 'block' },
     condition: { urlFilter, resourceTypes: [type] },
   });
-  // The HTTP cache ignores fragments, so it would hand one account's reply to another. Chromium stores a reply despite
-  // no-store, but not with If-Range, which a server must ignore when there is no Range (RFC 9110, section 13.1.5).
-  const uncached = (prefix: string, more: Record<string, string>): NewRule => ({
-    priority: Priority.setHeader,
-    action: setHeaders({ 'Cache-Control': 'no-cache, no-store', ...more }),
-    condition: { urlFilter: `#${prefix}`, resourceTypes: ['xmlhttprequest'] },
-  });
-  return [
+  return numbered([
     block(`#${MARKER_PREFIX}`, 'xmlhttprequest'),
     block(`://${MARKER_PREFIX}`, 'websocket'),
-    uncached(UNCACHED_PREFIX, browser === 'chromium' ? { 'If-Range': '"auth-storage"' } : {}),
-    // With a Range, the date makes Chromium pass the cache by, and no file is newer than it.
-    uncached(RANGE_PREFIX, browser === 'chromium' ? { 'If-Unmodified-Since': 'Fri, 31 Dec 9999 23:59:59 GMT' } : {}),
     ...keyedChallengeRules(browser),
-  ].map((rule, index) => ({ id: index + 1, ...rule }));
+  ]);
+}
+
+/**
+ * The HTTP cache ignores fragments, so it would hand one account's reply to another. These are session rules, held only
+ * beside a lease's, because any rule that changes headers makes Chromium slower at every request of every site.
+ */
+export function cacheRules(browser: BrowserName): Rule[] {
+  const uncached = (prefix: string, inChromium: Record<string, string>): NewRule => ({
+    priority: Priority.setHeader,
+    action: setHeaders({ 'Cache-Control': 'no-cache, no-store', ...(browser === 'chromium' && inChromium) }),
+    condition: { urlFilter: `#${prefix}`, resourceTypes: ['xmlhttprequest'] },
+  });
+  return numbered([
+    // Chromium stores a reply despite no-store, but not with If-Range, which a server must ignore when there is no
+    // Range (RFC 9110, section 13.1.5).
+    uncached(UNCACHED_PREFIX, { 'If-Range': '"auth-storage"' }),
+    // With a Range, the date makes Chromium pass the cache by, and no file is newer than it.
+    uncached(RANGE_PREFIX, { 'If-Unmodified-Since': 'Fri, 31 Dec 9999 23:59:59 GMT' }),
+  ]);
 }
 
 export interface LeaseTerms {

@@ -27,6 +27,32 @@ test('a page that does not use the API wakes no worker and touches no storage', 
   expect(await driver.backgroundRunning()).toBe(true);
 });
 
+test('rules that change headers, which slow every request, are there only while a key is live', async ({
+  launch,
+  app,
+}) => {
+  const driver = await launch();
+  const page = await driver.open(app.url());
+  const headersSet = () =>
+    driver.inExtension(async () => {
+      const standing = await (await fetch('/standing-rules.json')).json();
+      const rules = [...standing, ...(await chrome.declarativeNetRequest.getSessionRules())];
+      return [...new Set(rules.flatMap(({ action }) => action.requestHeaders?.[0].header ?? []))].sort();
+    });
+  expect(await headersSet()).toEqual([]);
+
+  await setItem(page, 'one', 'Bearer 1');
+  await setItem(page, 'two', 'Bearer 2');
+  await driver.stopBackground();
+  await page.evaluate(() => authStorage.removeItem('one'));
+  expect(await page.evaluate(() => xhr('/echo', 'two'))).toBe('Bearer 2');
+  expect(app.received('/echo')[0].headers['cache-control']).toBe('no-cache, no-store');
+  expect(await headersSet()).toEqual(['Authorization', 'Cache-Control']);
+
+  await page.evaluate(() => authStorage.removeItem('two'));
+  expect(await headersSet()).toEqual([]);
+});
+
 /** What a page can tell about the functions that the extension wraps. */
 async function inspect() {
   const names = ['Request', 'XMLHttpRequest', 'EventSource', 'WebSocket', 'Cache'];
