@@ -8,6 +8,9 @@ import { installFetch } from './vault/fetch.ts';
 import { socketKeys } from './vault/socket-keys.ts';
 import { installXhr } from './vault/xhr.ts';
 import { installWebSocket } from './websocket/install.ts';
+import { installStreamPolyfill } from './websocket/stream-polyfill.ts';
+
+declare const TARGET_BROWSER: string;
 
 if (SWITCH_OFF in performance) {
   Reflect.deleteProperty(performance, SWITCH_OFF);
@@ -17,6 +20,8 @@ if (SWITCH_OFF in performance) {
   installFetch();
   installXhr();
   installEventSource();
+  // Every Chrome that can run the extension has its own. Compared in place, so that the bundler drops the code.
+  if (TARGET_BROWSER === 'firefox') installStreamPolyfill();
   installWebSocket(socketKeys);
   installImageBitmap();
   listen(performance, SWITCH_OFF, (event) => {

@@ -5,9 +5,11 @@ import { installImageBitmap } from './install.ts';
 // The repairs need a document, so in Node and in workers the import does nothing. On top of the extension's
 // copy it is harmless: the probes look through that copy and find no fault.
 if (typeof document === 'object') {
-  // The extension leaves out the WebGL part, which every frame would parse and none of its browsers needs.
-  installImageBitmap(() => {
+  if (typeof createImageBitmap === 'function' && 'ImageBitmap' in globalThis) {
+    installImageBitmap();
+  } else {
+    // The extension leaves this out: every browser that can run it has the API.
     installFallback(readRaw);
     patchUploads();
-  });
+  }
 }

@@ -7,7 +7,6 @@ import { isIterable, protocolList, socketUrl } from './arguments.ts';
 import { KeyedStream } from './keyed-stream.ts';
 import { ManagedSocket } from './managed-socket.ts';
 import type { Keyed, SocketKeys } from './socket-keys.ts';
-import { installStreamPolyfill } from './stream-polyfill.ts';
 
 export function installWebSocket(keys?: SocketKeys): void {
   function keyedBy(authKey: unknown): Keyed | undefined {
@@ -15,8 +14,6 @@ export function installWebSocket(keys?: SocketKeys): void {
     if (!keys) throw new DOMException('authKey needs the Auth Storage extension.', 'NotSupportedError');
     return { keys, authKey };
   }
-
-  if (!('WebSocketStream' in globalThis)) installStreamPolyfill(WebSocket);
 
   wrapConstructor<typeof WebSocket>('WebSocket', (Native, args, newTarget) => {
     const options: WebSocketOptions | undefined = args[1];

@@ -1,5 +1,6 @@
 import type * as Api from '../../../src/websocket/types.ts';
 import { installWebSocket } from './install.ts';
+import { installStreamPolyfill } from './stream-polyfill.ts';
 
 export type {
   ReconnectOptions,
@@ -12,7 +13,10 @@ export type {
 // A server-side render has nothing to mend, and the extension's copy does all that this one does.
 const inBrowser = 'location' in globalThis && 'WebSocket' in globalThis;
 const hasExtension = Object.prototype.toString.call(Reflect.get(globalThis, 'authStorage')) === '[object AuthStorage]';
-if (inBrowser && !hasExtension) installWebSocket();
+if (inBrowser && !hasExtension) {
+  installStreamPolyfill();
+  installWebSocket();
+}
 
 // The globals again, because TypeScript's declaration of WebSocket cannot be given an overload.
 export type WebSocket = globalThis.WebSocket;

@@ -8,7 +8,10 @@ import { closeInfo, handshakeAborted, isIterable, NEVER_OPENED, protocolList, so
 const WRITE_BUFFER_BYTES = 64 * 1024;
 const POLL_MS = 4;
 
-export function installStreamPolyfill(Native: typeof WebSocket): void {
+/** Call it before `installWebSocket`, which wraps the class that it defines. */
+export function installStreamPolyfill(): void {
+  if ('WebSocketStream' in globalThis) return;
+  const Native = WebSocket;
   let closedWith: (message: string, code: number, reason: string) => Api.WebSocketError;
 
   class WebSocketError extends DOMException implements Api.WebSocketError {
