@@ -1,14 +1,13 @@
-// What the polyfill adds to calls that need no repair. Run after a build: npx tsx tests/support/image-bench.ts
 import { readFileSync } from 'node:fs';
-import { chromium, firefox } from '@playwright/test';
-import { ensureBrowser } from '../../cli/install-browser.ts';
-import { openWithKit } from './image-site.ts';
-import { startSite } from './site.ts';
+import { script } from '../support/site.ts';
+import { atMost } from './rounds.ts';
 
-const library = readFileSync(new URL('../../dist/lib/image-bitmap.js', import.meta.url), 'utf8');
+const file = (path) => script(readFileSync(new URL(path, import.meta.url)));
 
 /** Runs in the page. Short batches in alternating order cancel out a busy machine. */
-async function measure(native) {
+async function measure({ kitPath, libraryPath }) {
+  const native = createImageBitmap;
+  const [kit] = await Promise.all([import(kitPath), import(libraryPath)]);
   const picture = kit.quadrants(512, 512);
   const blob = await kit.photo(1, picture);
   const [img, bitmap, crop] = [await kit.image(blob), await native(blob), [8, 8, 256, 256]];
@@ -22,7 +21,6 @@ async function measure(native) {
     'img, cropped': [img, ...crop],
     'bitmap, cropped': [bitmap, ...crop],
   };
-  const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
   const rows = {};
   for (const [name, call] of Object.entries(calls)) {
     const time = async (create, count) => {
@@ -38,23 +36,22 @@ async function measure(native) {
       const times = [await time(order[0], count), await time(order[1], count)];
       pairs.push(round % 2 ? times : times.reverse());
     }
-    const [micros, ratio] = [median(pairs.map(([own]) => own * 1000)), median(pairs.map(([own, ours]) => ours / own))];
-    rows[name] = { 'native µs': Math.round(micros), ratio: ratio.toFixed(3) };
+    rows[name] = pairs;
   }
   return rows;
 }
 
-const site = await startSite();
-for (const [name, type] of Object.entries({ chromium, firefox })) {
-  const channel = name === 'firefox' ? 'moz-firefox' : undefined;
-  const browser = await type.launch({ executablePath: ensureBrowser(name), channel });
+/** Each kind of call that needs no repair, through the importable polyfill and natively, in one page. */
+export async function* imageCalls({ bare }) {
+  const paths = { kitPath: '/kit.js', libraryPath: '/image-bitmap.js' };
+  bare.site.route(paths.kitPath, file('../support/image-kit.js'));
+  bare.site.route(paths.libraryPath, file('../../dist/lib/image-bitmap.js'));
   // Isolation gives the page a finer clock.
   const isolated = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-embedder-policy': 'require-corp' };
-  const page = await openWithKit(await browser.newContext(), site, isolated);
-  console.log(name, browser.version());
-  // tsx wraps named functions in a helper that the page lacks.
-  const source = `const native = createImageBitmap, __name = (it) => it; {${library}}; return (${measure})(native);`;
-  console.table(await page.evaluate(`(() => { ${source} })()`));
-  await browser.close();
+  bare.servePage('/isolated', '', isolated);
+  await bare.goto('/isolated');
+  for (const [name, pairs] of Object.entries(await bare.evaluate(measure, paths))) {
+    yield [`Bitmap from ${name} ÷ native`, pairs.map(([native, ours]) => ours / native), atMost(1.02)];
+    yield ['  native, µs', pairs.map(([native]) => native * 1000)];
+  }
 }
-site.close();

@@ -1,16 +1,8 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import type { Page } from '@playwright/test';
 import type { BrowserName } from '../../src/identity.ts';
 import { FORMATS, writeSession } from '../../src/session/write.ts';
-
-/** The part of the tests' driver that is used here. The driver has no types, so it is loaded by a computed name. */
-interface Driver {
-  internals: { options: { browserProcess: { process: { pid: number } } } };
-  openExtensionPage(): Promise<Page>;
-  dispose(): Promise<void>;
-}
-const DRIVER = new URL('../../tests/support/driver.ts', import.meta.url).href;
+import { startDriver } from '../support/driver.ts';
 
 const COOKIES_PER_SITE = 10;
 const SAMPLE_MS = 100;
@@ -75,7 +67,7 @@ export async function measureImport(
   count: number,
 ): Promise<{ milliseconds: number; bytes: number }> {
   const file = Buffer.from(await makeFile(count)).toString('base64');
-  const driver: Driver = await (await import(DRIVER)).startDriver(browser);
+  const driver = await startDriver(browser);
   let sampler: NodeJS.Timeout | undefined;
   try {
     const page = await driver.openExtensionPage();

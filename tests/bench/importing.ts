@@ -1,5 +1,5 @@
-import { measureImport } from '../../tools/bench/import.ts';
-import { atMost, interleave, ratios } from './rig.ts';
+import { measureImport } from './import-once.ts';
+import { atMost, interleave, ratios } from './rounds.ts';
 
 export async function* importing({ browser, rounds }) {
   // Each import needs a browser of its own, so there are few rounds.

@@ -1,26 +1,40 @@
+import { rm } from 'node:fs/promises';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { extensionDirectory } from '../../cli/package-root.ts';
 import { BROWSER_NAMES } from '../../src/identity.ts';
+import { makeEmptyExtension } from './empty-extension.ts';
+import { imageCalls } from './image-calls.ts';
 import { importing } from './importing.ts';
 import { pageLoad } from './page-load.ts';
 import { polyfills } from './polyfills.ts';
 import { requests } from './requests.ts';
-import { bareBrowser, emptyExtension, quartiles, withExtension } from './rig.ts';
+import { quartiles } from './rounds.ts';
 import { scale } from './scale.ts';
+import { startUndriven } from './undriven.ts';
 
-// As `mute` does for pages, for the peer's service worker.
-process.env.PLAYWRIGHT_DISABLE_SERVICE_WORKER_NETWORK = '1';
-
-const COMPARED = { load: pageLoad, requests, polyfills };
-const GROUPS = { ...COMPARED, scale, import: importing };
+/** Each group, and the browsers that it compares. */
+const GROUPS = {
+  load: [pageLoad, 'ours', 'bare', 'floor'],
+  requests: [requests, 'ours', 'bare', 'floor', 'peer'],
+  polyfills: [polyfills, 'ours', 'bare'],
+  images: [imageCalls, 'bare'],
+  scale: [scale],
+  import: [importing],
+};
 
 const { values } = parseArgs({
-  options: { browser: { type: 'string' }, only: { type: 'string' }, rounds: { type: 'string', default: '11' } },
+  options: { browser: { type: 'string' }, only: { type: 'string' }, rounds: { type: 'string', default: '41' } },
 });
 const browsers = BROWSER_NAMES.filter((name) => name === (values.browser ?? name));
 const groups = values.only?.split(',') ?? Object.keys(GROUPS);
 const rounds = Number(values.rounds);
-if (browsers.length === 0 || !groups.every((name) => name in GROUPS) || !(rounds >= 1)) {
+if (
+  browsers.length === 0 ||
+  !groups.every((name) => Object.hasOwn(GROUPS, name)) ||
+  !Number.isInteger(rounds) ||
+  rounds < 1
+) {
   throw new Error(`Usage: npm run bench -- [--browser chromium|firefox] [--only ${Object.keys(GROUPS)}] [--rounds N]`);
 }
 
@@ -31,15 +45,20 @@ function print([name, samples, target]) {
   console.log(`${name.padEnd(44)} ${median.toFixed(2).padStart(6)} ${spread.padEnd(14)} ${verdict}`.trimEnd());
 }
 
+async function runGroup(browser, [measure, ...needed]) {
+  const extensions = { ours: extensionDirectory(browser), floor: await makeEmptyExtension(browser) };
+  const tabs = {};
+  try {
+    for (const name of needed) tabs[name] = await startUndriven(browser, extensions[name]);
+    for await (const row of measure({ browser, rounds, ...tabs })) print(row);
+  } finally {
+    for (const tab of Object.values(tabs)) await tab.dispose();
+    await rm(extensions.floor, { recursive: true });
+  }
+}
+
 console.log(`${cpus().length} × ${cpus()[0].model}. Medians of interleaved rounds, with the middle half in brackets.`);
 for (const browser of browsers) {
   console.log(`\n${browser}`);
-  const compared = groups.filter((name) => name in COMPARED);
-  const starts = compared.length > 0 ? [withExtension, bareBrowser, emptyExtension] : [];
-  const [ours, bare, empty] = await Promise.all(starts.map((start) => start(browser)));
-  const run = async (names) => {
-    for (const name of names) for await (const row of GROUPS[name]({ browser, ours, bare, empty, rounds })) print(row);
-  };
-  await run(compared).finally(() => Promise.all([ours?.dispose(), bare?.dispose(), empty?.dispose()]));
-  await run(groups.filter((name) => !compared.includes(name)));
+  for (const name of groups) await runGroup(browser, GROUPS[name]);
 }

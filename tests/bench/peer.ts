@@ -1,12 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 import { startProvider } from '../support/identity-provider.ts';
-import { HELPERS } from '../support/in-page.ts';
-import { html, script } from '../support/site.ts';
-import { mute } from './rig.ts';
+import { script } from '../support/site.ts';
 
-/** A tab in which @axa-fr/oidc-client has signed in, and its service worker adds the token to requests for the site. */
-export async function peerPage({ context }, site) {
+/** Signs a tab in with @axa-fr/oidc-client, whose service worker then adds the token to requests for the site. */
+export async function signInWithPeer(tab) {
+  const { site } = tab;
   const idp = await startProvider(site, { lifetime: { seconds: 3600 } });
   const configuration = {
     client_id: 'app',
@@ -19,7 +18,7 @@ export async function peerPage({ context }, site) {
   };
   const contents = `import { OidcClient } from '@axa-fr/oidc-client';
     const client = OidcClient.getOrCreate(() => fetch)(${JSON.stringify(configuration)});
-    if (location.pathname === '/callback') client.loginCallbackAsync().then(() => { window.signedIn = true; });
+    if (location.pathname === '/callback') window.signedIn = client.loginCallbackAsync();
     else client.loginAsync('/');`;
   const [bundle] = buildSync({ stdin: { contents, resolveDir: '.' }, bundle: true, write: false }).outputFiles;
   site.route('/peer.js', script(bundle.text));
@@ -31,12 +30,9 @@ export async function peerPage({ context }, site) {
     '/OidcTrustedDomains.js',
     script(`const trustedDomains = { default: ${JSON.stringify([idp.origin, site.origin])} };`),
   );
-  for (const path of ['/login', '/callback']) site.route(path, html(`${HELPERS}<script src="/peer.js"></script>`));
+  for (const path of ['/login', '/callback']) tab.servePage(path, '<script src="/peer.js"></script>');
 
-  const page = await context.newPage();
-  await page.goto(site.url('/login'), { waitUntil: 'commit' });
-  await page.waitForURL(/\/callback/);
-  await page.waitForFunction(() => window.signedIn);
-  await mute(page);
-  return { page, token: `Bearer ${idp.exchanges[0].reply.access_token}`, close: idp.close };
+  await tab.goto('/login', '/callback');
+  await tab.evaluate(() => signedIn.then(() => {}));
+  return { token: `Bearer ${idp.exchanges[0].reply.access_token}`, close: idp.close };
 }

@@ -1,6 +1,5 @@
-import { startSite } from '../support/site.ts';
 import { serveSockets } from '../support/sockets.ts';
-import { atLeast, atMost, interleave, quietPage, ratios } from './rig.ts';
+import { atLeast, atMost, interleave, ratios } from './rounds.ts';
 
 /** Runs in a tab: the milliseconds to send 2,000 short messages and hear their echoes. */
 async function timeMessages(authKey) {
@@ -33,25 +32,26 @@ async function timeBitmaps() {
 }
 
 export async function* polyfills({ ours, bare, rounds }) {
-  const site = await startSite();
-  serveSockets(site);
-  const [page, plain] = [await quietPage(ours, site.url()), await quietPage(bare, site.url())];
-  const keyedPage = await quietPage(ours, site.url());
-  await keyedPage.evaluate(() => authStorage.setItem('k', 'Bearer a'));
+  for (const { site } of [ours, bare]) serveSockets(site);
+  await ours.evaluate(() => authStorage.setItem('k', 'Bearer a'));
 
+  // A new page each time, because a keyed socket leaves its page's WebSocket.prototype wrapped.
+  const messages = (tab, authKey) => async () => {
+    await tab.goto('/');
+    await tab.evaluate(timeMessages, authKey);
+    return tab.evaluate(timeMessages, authKey);
+  };
   const sockets = await interleave(rounds, {
-    keyed: () => keyedPage.evaluate(timeMessages, 'k'),
-    unkeyed: () => page.evaluate(timeMessages),
-    plain: () => plain.evaluate(timeMessages),
+    keyed: messages(ours, 'k'),
+    unkeyed: messages(ours),
+    plain: messages(bare),
   });
   yield ['Unkeyed WebSocket messages ÷ bare', ratios(sockets.unkeyed, sockets.plain), atMost(1.02)];
   yield ['Keyed WebSocket throughput ÷ native', ratios(sockets.plain, sockets.keyed), atLeast(0.95)];
 
   const bitmaps = await interleave(rounds, {
-    ours: () => page.evaluate(timeBitmaps),
-    plain: () => plain.evaluate(timeBitmaps),
+    ours: () => ours.evaluate(timeBitmaps),
+    plain: () => bare.evaluate(timeBitmaps),
   });
   yield ['createImageBitmap ÷ bare', ratios(bitmaps.ours, bitmaps.plain), atMost(1.02)];
-  for (const tab of [page, plain, keyedPage]) await tab.close();
-  site.close();
 }

@@ -1,27 +1,25 @@
-import { startSite } from '../support/site.ts';
-import { peerPage } from './peer.ts';
-import { atMost, interleave, quietPage, ratios, under } from './rig.ts';
+import { signInWithPeer } from './peer.ts';
+import { atMost, interleave, ratios, under } from './rounds.ts';
 
 const TOKEN = `Bearer ${'x'.repeat(43)}`;
 
-/** Runs in a tab: the milliseconds for 100 requests at once or 50 in a row, each of which must come back with the expected header. */
-async function timeRequests({ api, together, authKey, header, expected }) {
+/** Runs in a tab: the milliseconds for requests at once or in a row, each of which must come back with the expected header. */
+async function timeRequests({ api, together, count, authKey, header, expected }) {
   const headers = header && { Authorization: header };
   // A URL of its own for each, or the browser's cache lock would queue the native ones behind each other.
   const one = (n) =>
     api === 'fetch' ? text(`/api?${n}`, { authKey, headers }) : xhr(`/api?${n}`, authKey, { headers });
   const bodies = [];
   const start = performance.now();
-  if (together) bodies.push(...(await Promise.all(Array.from({ length: 100 }, (_, n) => one(n)))));
-  else for (let n = 0; n < 50; n++) bodies.push(await one(n));
+  if (together) bodies.push(...(await Promise.all(Array.from({ length: count }, (_, n) => one(n)))));
+  else for (let n = 0; n < count; n++) bodies.push(await one(n));
   const time = performance.now() - start;
   if (bodies.some((body) => body !== expected)) throw new Error('The server did not get the expected header.');
   return time;
 }
 
-export async function* requests({ ours, bare, empty, rounds }) {
-  const sites = [await startSite(), await startSite({ host: 'localhost' })];
-  for (const site of sites) {
+export async function* requests({ ours, bare, floor, peer, rounds }) {
+  for (const { site } of [ours, bare, floor, peer]) {
     site.route('/api', ({ headers }, response) => {
       site.requests.length = 0;
       response
@@ -29,32 +27,41 @@ export async function* requests({ ours, bare, empty, rounds }) {
         .end(headers.authorization ?? 'none');
     });
   }
-  const [page, plain, peer] = [
-    await quietPage(ours, sites[0].url()),
-    await quietPage(bare, sites[0].url()),
-    await peerPage(bare, sites[1]),
-  ];
-  const floor = await quietPage(empty, sites[0].url());
-  await page.evaluate((value) => authStorage.setItem('k', value), TOKEN);
+  const { token, close } = await signInWithPeer(peer);
+  const store = () => ours.evaluate((value) => authStorage.setItem('k', value), TOKEN);
+  const clear = () => ours.evaluate(() => authStorage.clear());
 
-  for (const api of ['fetch', 'XHR']) {
-    for (const together of [false, true]) {
-      const run = (tab, how) => () => tab.evaluate(timeRequests, { api, together, ...how });
-      const times = await interleave(rounds, {
-        keyed: run(page, { authKey: 'k', expected: TOKEN }),
-        header: run(plain, { header: TOKEN, expected: TOKEN }),
-        unkeyed: run(page, { expected: 'none' }),
-        plain: run(plain, { expected: 'none' }),
-        floor: run(floor, { expected: 'none' }),
-        peer: run(peer.page, { expected: peer.token }),
-      });
-      const name = `${api}, ${together ? '100 at once' : 'one by one'}`;
-      yield [`Keyed ${name} ÷ own header`, ratios(times.keyed, times.header), atMost(1.05)];
-      yield [`Keyed ${name} ÷ oidc-client`, ratios(times.keyed, times.peer), under(1)];
-      yield [`Unkeyed ${name} ÷ bare`, ratios(times.unkeyed, times.plain), atMost(1.02)];
-      yield ['  the same with an empty extension', ratios(times.floor, times.plain)];
+  try {
+    for (const api of ['fetch', 'XHR']) {
+      for (const together of [false, true]) {
+        const run = (tab, how, prepare) => async () => {
+          await prepare?.();
+          // The first requests after a change of rules, or after a pause, are not typical.
+          await tab.evaluate(timeRequests, { api, count: 5, ...how });
+          return tab.evaluate(timeRequests, { api, together, count: together ? 100 : 30, ...how });
+        };
+        const withHeader = { header: TOKEN, expected: TOKEN };
+        const without = { expected: 'none' };
+        const times = await interleave(rounds, {
+          keyed: run(ours, { authKey: 'k', expected: TOKEN }, store),
+          header: run(bare, withHeader),
+          headerHere: run(ours, withHeader, store),
+          peer: run(peer, { expected: token }),
+          besideKey: run(ours, without, store),
+          plain: run(bare, without),
+          unkeyed: run(ours, without, clear),
+          floor: run(floor, without),
+        });
+        const name = `${api}, ${together ? '100 at once' : 'one by one'}`;
+        yield [`Keyed ${name} ÷ bare`, ratios(times.keyed, times.header), atMost(1.05)];
+        yield ['  ÷ own header in the same browser', ratios(times.keyed, times.headerHere)];
+        yield ['  ÷ oidc-client', ratios(times.keyed, times.peer), under(1)];
+        yield [`Unkeyed ${name} ÷ bare`, ratios(times.unkeyed, times.plain), atMost(1.02)];
+        yield ['  while a key is live', ratios(times.besideKey, times.plain), atMost(1.02)];
+        yield ['  with the empty extension', ratios(times.floor, times.plain)];
+      }
     }
+  } finally {
+    close();
   }
-  for (const tab of [page, plain, floor, peer.page]) await tab.close();
-  for (const server of [...sites, peer]) server.close();
 }

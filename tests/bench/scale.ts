@@ -1,5 +1,8 @@
+import { startDriver } from '../support/driver.ts';
+import { quietPage } from '../support/quiet-page.ts';
 import { startSite } from '../support/site.ts';
-import { atMost, interleave, quietPage, ratios, withExtension } from './rig.ts';
+import { atMost, interleave, ratios } from './rounds.ts';
+import { FINE_CLOCK } from './undriven.ts';
 
 async function fill(driver, site, partitions, keysEach) {
   const page = await quietPage(driver, site.url());
@@ -40,7 +43,7 @@ async function timeFirstUses() {
 
 export async function* scale({ browser, rounds }) {
   const site = await startSite();
-  const drivers = [await withExtension(browser), await withExtension(browser)];
+  const drivers = [await startDriver(browser, FINE_CLOCK), await startDriver(browser, FINE_CLOCK)];
   // The measured origin is as full as one can be.
   const pages = [await fill(drivers[0], site, 10, 1000), await fill(drivers[1], site, 1, 10)];
   const contender = (index) => async () => {
@@ -53,7 +56,7 @@ export async function* scale({ browser, rounds }) {
     await drivers[index].stopBackground();
     return pages[index].evaluate(timeFirstUses);
   };
-  const { many, few } = await interleave(Math.ceil(rounds / 2), { many: contender(0), few: contender(1) });
+  const { many, few } = await interleave(Math.ceil(rounds / 5), { many: contender(0), few: contender(1) });
   for (const [field, name] of Object.entries({
     setItem: 'setItem',
     firstFetch: 'First keyed fetch',

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { quietPage } from '../bench/rig.ts';
 import { startDriver } from '../support/driver.ts';
+import { quietPage } from '../support/quiet-page.ts';
 import { startSite } from '../support/site.ts';
 import { Model } from './model.ts';
 
