@@ -28,6 +28,20 @@ test('each zip has its own manifest, at the version of the package, and every fi
   }
 });
 
+test('what is shipped carries the licence of each library in it', () => {
+  const read = (zip, ...names) => names.map((name) => strFromU8(unzipSync(readFileSync(zip))[name]));
+  const shipped = [
+    ...[chrome, firefox].map((zip) => read(zip, 'third-party-notices.txt', 'background.js', 'options/index.js')),
+    ['lib/third-party-notices.txt', 'cli/auth-storage.js'].map((name) => readFileSync(`dist/${name}`, 'utf8')),
+  ];
+  for (const [notices, ...bundles] of shipped) {
+    // esbuild heads each module of an unminified bundle with its path.
+    const libraries = new Set(bundles.join('').match(/(?<=\/\/ \S*node_modules\/)[\w-]+/g));
+    assert.ok(libraries.size > 2);
+    for (const name of libraries) assert.match(notices, new RegExp(`^${name} [\\d.]+ .*\\n\\n.`, 'm'));
+  }
+});
+
 test('addons-linter finds no error in the Firefox zip', () => {
   const { stdout } = spawnSync(
     process.execPath,

@@ -6,6 +6,7 @@ import type { BrowserName } from '../../src/identity.ts';
 import { standingRules } from '../../src/vault/rules.ts';
 import { filesIn } from './files.ts';
 import { manifestFor } from './manifest.ts';
+import { writeNotices } from './notices.ts';
 
 /** `x/index.ts` is a folder's script. `x/<name>.entry.ts` is a script that is registered at run time. */
 function contentScripts(): Record<string, string> {
@@ -26,10 +27,11 @@ export async function buildExtension(browser: BrowserName): Promise<void> {
     format: 'iife',
     target: 'es2023',
     define: { TARGET_BROWSER: JSON.stringify(browser) },
+    metafile: true,
     logLevel: 'warning',
   };
   const pages = filesIn('options', /^[^/]+\.html$/);
-  await Promise.all([
+  const builds = await Promise.all([
     // Minified because every frame of every page parses these.
     build({ ...common, entryPoints: contentScripts(), minify: true }),
     build({
@@ -41,6 +43,7 @@ export async function buildExtension(browser: BrowserName): Promise<void> {
     build({ ...common, entryPoints: { background: 'background/index.ts' } }),
     build({ ...common, entryPoints: pages.map((page) => page.replace(/html$/, 'tsx')), outbase: '.' }),
   ]);
+  await writeNotices(outdir, builds);
   for (const page of pages) await cp(page, join(outdir, 'options', basename(page)));
   for (const icon of filesIn('icons', /\.png$/)) await cp(icon, join(outdir, 'icons', basename(icon)));
 

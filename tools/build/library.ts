@@ -2,6 +2,7 @@ import { chmod, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
 import { packageRoot } from '../../cli/package-root.ts';
+import { writeNotices } from './notices.ts';
 import { tsc } from './tsc.ts';
 
 const FOR_PAGES = {
@@ -20,10 +21,11 @@ export async function buildLibrary(): Promise<void> {
     outdir: 'dist',
     bundle: true,
     format: 'esm',
+    metafile: true,
     logLevel: 'warning',
   };
   const forNode: BuildOptions = { ...common, platform: 'node', target: 'node20', external: ['@playwright/test'] };
-  await Promise.all([
+  const builds = await Promise.all([
     build({ ...common, entryPoints: FOR_PAGES, target: 'es2022', inject: ['content/page/globals.ts'] }),
     build({
       ...forNode,
@@ -44,6 +46,7 @@ const require = requireFrom(import.meta.url);`,
       banner: { js: `'use strict';\nconst ownUrl = require('node:url').pathToFileURL(__filename).href;` },
     }),
   ]);
+  await writeNotices(join(packageRoot, 'dist/lib'), builds);
   await chmod(join(packageRoot, 'dist/cli/auth-storage.js'), 0o755);
   if (!tsc('--project', 'tools/build/tsconfig.types.json')) throw new Error('The type declarations did not build.');
 }
