@@ -20,6 +20,7 @@ for (const browser of browsers) {
     minutes,
     events: ['wide', 'flood', 'kill'],
     stepsPerTab: 300,
+    onRound: (event, { requests }) => console.log(`${browser}: ${requests} requests, after a round of ${event}`),
   });
   console.log(`${browser}, seed ${seed}: ${violations.length} violations`, totals);
   for (const violation of violations.slice(0, 20)) console.log(violation);

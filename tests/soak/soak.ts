@@ -49,7 +49,7 @@ const WIDE_KEYS = Array.from({ length: 160 }, (_, n) => `wide${n}`);
 const WIDE_ORIGINS = Array.from({ length: 31 }, (_, n) => `https://h${n}.example`);
 
 /** `events` names what happens in each round; once they are used up, chance decides until `requests` have arrived. */
-export async function soak({ browser, seed, events, requests = 0, stepsPerTab, minutes }) {
+export async function soak({ browser, seed, events, requests = 0, stepsPerTab, minutes, onRound = undefined }) {
   const random = seeded(seed);
   const model = new Model();
   const totals = { requests: 0, writes: 0, stop: 0, kill: 0, wide: 0, flood: 0, calm: 0 };
@@ -141,6 +141,7 @@ export async function soak({ browser, seed, events, requests = 0, stepsPerTab, m
       model.judge(site.origin, [...steps.values()], calm);
     }
     totals[event]++;
+    onRound?.(event, totals);
   }
 
   const deadline = Date.now() + minutes * 60_000;
