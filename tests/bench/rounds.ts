@@ -17,7 +17,8 @@ export const ratios = (ours, baseline) => ours.map((value, round) => value / bas
 
 export function quartiles(values) {
   const sorted = values.toSorted((a, b) => a - b);
-  return [0.25, 0.5, 0.75].map((share) => sorted[Math.round(share * (sorted.length - 1))]);
+  const at = (position) => (sorted[Math.floor(position)] + sorted[Math.ceil(position)]) / 2;
+  return [0.25, 0.5, 0.75].map((share) => at(share * (sorted.length - 1)));
 }
 
 export const atMost = (limit) => ({ text: `≤ ${limit}`, holds: (median) => median <= limit });
