@@ -22,3 +22,14 @@ test('the tests can use extension pages that Firefox never announces', async ({ 
   }
   expect(lost).toBeGreaterThan(0);
 });
+
+test('Chromium keeps the worker that it starts with once private windows are allowed', async ({
+  browserName,
+  launch,
+}) => {
+  test.skip(browserName !== 'chromium', 'Firefox has a background page');
+  const driver = await launch();
+  await driver.allowPrivate();
+  expect(await driver.inExtension(() => chrome.extension.isAllowedIncognitoAccess())).toBe(true);
+  expect(driver.context.serviceWorkers()).toHaveLength(1);
+});

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from '@playwright/test';
@@ -100,6 +100,24 @@ class Driver {
 }
 
 class ChromiumDriver extends Driver {
+  /** A worker is reported before its script has run, and until then it has no listener for a challenge. */
+  async start() {
+    await super.start();
+    const session = await this.context.newCDPSession(this.context.pages()[0]);
+    let isActive = false;
+    session.on('ServiceWorker.workerVersionUpdated', ({ versions }) => {
+      // After a restart it counts as activated from the first, but not as running.
+      isActive ||= versions.some(
+        ({ scriptURL, status, runningStatus }) =>
+          scriptURL.includes(CHROME_ID) && status === 'activated' && runningStatus === 'running',
+      );
+    });
+    await session.send('ServiceWorker.enable');
+    await expect.poll(() => isActive, { intervals: [50], message: 'the worker becomes active' }).toBe(true);
+    await session.detach();
+    return this;
+  }
+
   openExtensionPage(path = 'options/index.html') {
     return this.open(this.extensionUrl(path));
   }
@@ -144,9 +162,15 @@ class ChromiumDriver extends Driver {
     await page.close();
   }
 
+  // Not through chrome://extensions. That reloads the extension, and at the next start Chromium then replaces the
+  // worker of one that came from the command line, sometimes late and sometimes with none.
   async allowPrivate() {
-    await this.configure({ incognitoAccess: true });
-    await this.restart();
+    await this.context.close();
+    const path = join(this.profile, 'Default', 'Preferences');
+    const preferences = JSON.parse(await readFile(path, 'utf8'));
+    preferences.extensions.settings[CHROME_ID].incognito = true;
+    await writeFile(path, JSON.stringify(preferences));
+    await this.start();
   }
 
   async openPrivate(url) {
