@@ -1,5 +1,4 @@
 import { installFallback } from './fallback/install.ts';
-import { patchUploads, readRaw } from './fallback/webgl.ts';
 import { installImageBitmap } from './install.ts';
 
 // The repairs need a document, so in Node and in workers the import does nothing. On top of the extension's
@@ -9,7 +8,6 @@ if (typeof document === 'object') {
     installImageBitmap();
   } else {
     // The extension leaves this out: every browser that can run it has the API.
-    installFallback(readRaw);
-    patchUploads();
+    installFallback();
   }
 }

@@ -4,9 +4,7 @@ import { resample } from '../../../../src/image/resample.ts';
 import { isSvg, loadBlob } from '../load-blob.ts';
 import { draw, kindOf, surface } from '../surface.ts';
 import { backings, type FallbackBitmap, toBitmap } from './bitmap.ts';
-import type { readRaw } from './webgl.ts';
-
-export type RawReader = typeof readRaw;
+import { readRaw } from './webgl.ts';
 
 const SOURCE = /^(Blob|File|Image(Data|Bitmap)|(HTML(Image|Video|Canvas)|SVGImage)Element|OffscreenCanvas|VideoFrame)$/;
 
@@ -23,13 +21,7 @@ function sizeOf(source: Source): Size {
 }
 
 /** Undefined where drawing does as well, and for a tainted source, which can only be drawn. */
-function pixelsOf(
-  source: Source,
-  size: Size,
-  { options }: BitmapRequest,
-  vector?: boolean,
-  read?: RawReader,
-): ImageData | undefined {
+function pixelsOf(source: Source, size: Size, { options }: BitmapRequest, vector?: boolean): ImageData | undefined {
   const known = source.data ? source : backings.get(source)?.pixels;
   const ignoreProfile = options.colorSpaceConversion === 'none';
   const raw = ignoreProfile || options.premultiplyAlpha === 'none';
@@ -37,7 +29,7 @@ function pixelsOf(
   // An SVG is sharper drawn than resampled, but one without a size can be drawn only whole.
   if (known || !(mayBeDefault(size) || (!vector && (raw || resized)))) return known;
   try {
-    const decoded = raw && source.naturalWidth && read?.(source, size, ignoreProfile);
+    const decoded = raw && source.naturalWidth && readRaw(source, size, ignoreProfile);
     if (decoded) return decoded;
     const context = surface(...size);
     context.drawImage(source, 0, 0, ...size);
@@ -47,7 +39,7 @@ function pixelsOf(
   }
 }
 
-export async function createFallback(args: Source[], read?: RawReader): Promise<FallbackBitmap> {
+export async function createFallback(args: Source[]): Promise<FallbackBitmap> {
   const kind = kindOf(args[0]) ?? '';
   if (!SOURCE.test(kind)) throw new TypeError(explain('the source is not an image'));
   const request = readRequest(args);
@@ -60,7 +52,7 @@ export async function createFallback(args: Source[], read?: RawReader): Promise<
   checkSize(across, down);
 
   const premultiplied = request.options.premultiplyAlpha !== 'none';
-  const pixels = pixelsOf(source, size, request, blob && isSvg(blob), read);
+  const pixels = pixelsOf(source, size, request, blob && isSvg(blob));
   if (!pixels) return toBitmap(draw(source, size, request), premultiplied);
   const output = outputSize(request, size);
   const context = surface(...output);

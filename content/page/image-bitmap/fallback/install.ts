@@ -1,8 +1,9 @@
 import { define } from '../../patch.ts';
 import { FallbackBitmap } from './bitmap.ts';
-import { createFallback, type RawReader } from './create.ts';
+import { createFallback } from './create.ts';
+import { patchUploads } from './webgl.ts';
 
-export function installFallback(read?: RawReader): void {
+export function installFallback(): void {
   const { prototype } = FallbackBitmap;
   const name = 'ImageBitmap';
   const changeable = { writable: true, configurable: true };
@@ -13,6 +14,7 @@ export function installFallback(read?: RawReader): void {
   else define(globalThis, name, { value: FallbackBitmap, ...changeable });
 
   // As a member it keeps its name when minified.
-  const api = { createImageBitmap: (image: unknown, ...rest: unknown[]) => createFallback([image, ...rest], read) };
+  const api = { createImageBitmap: (image: unknown, ...rest: unknown[]) => createFallback([image, ...rest]) };
   define(globalThis, 'createImageBitmap', { value: api.createImageBitmap, ...changeable });
+  patchUploads();
 }
