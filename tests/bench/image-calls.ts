@@ -1,8 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { script } from '../support/site.ts';
+import { KIT_PATHS, serveKit } from '../support/image-site.ts';
 import { atMost } from './rounds.ts';
-
-const file = (path) => script(readFileSync(new URL(path, import.meta.url)));
 
 /** Runs in the page. Short batches in alternating order cancel out a busy machine. */
 async function measure({ kitPath, libraryPath }) {
@@ -43,14 +40,12 @@ async function measure({ kitPath, libraryPath }) {
 
 /** Each kind of call that needs no repair, through the importable polyfill and natively, in one page. */
 export async function* imageCalls({ bare }) {
-  const paths = { kitPath: '/kit.js', libraryPath: '/image-bitmap.js' };
-  bare.site.route(paths.kitPath, file('../support/image-kit.js'));
-  bare.site.route(paths.libraryPath, file('../../dist/lib/image-bitmap.js'));
+  serveKit(bare.site);
   // Isolation gives the page a finer clock.
   const isolated = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-embedder-policy': 'require-corp' };
   bare.servePage('/isolated', '', isolated);
   await bare.goto('/isolated');
-  for (const [name, pairs] of Object.entries(await bare.evaluate(measure, paths))) {
+  for (const [name, pairs] of Object.entries(await bare.evaluate(measure, KIT_PATHS))) {
     yield [`Bitmap from ${name} ÷ native`, pairs.map(([native, ours]) => ours / native), atMost(1.02)];
     yield ['  native, µs', pairs.map(([native]) => native * 1000)];
   }

@@ -1,5 +1,5 @@
-// An attached driver makes each frame several times dearer and reports every script world, so it would be what is
-// measured. Playwright only prepares the profile here. The browser then runs alone, and its tab takes orders by socket.
+// An attached driver does work of its own for each frame and script world, which in Firefox outweighs the
+// extension's. Playwright only prepares the profile here. The browser then runs alone, and its tab takes orders by socket.
 import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';

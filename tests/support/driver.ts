@@ -149,19 +149,6 @@ class ChromiumDriver extends Driver {
     return page;
   }
 
-  /** Changes what the "Details" page of chrome://extensions offers. */
-  async configure(settings) {
-    const page = await this.open('chrome://extensions');
-    await page.evaluate(
-      async (update) => {
-        await chrome.developerPrivate.updateProfileConfiguration({ inDeveloperMode: true });
-        await chrome.developerPrivate.updateExtensionConfiguration(update);
-      },
-      { extensionId: CHROME_ID, ...settings },
-    );
-    await page.close();
-  }
-
   // Not through chrome://extensions. That reloads the extension, and at the next start Chromium then replaces the
   // worker of one that came from the command line, sometimes late and sometimes with none.
   async allowPrivate() {
@@ -183,8 +170,14 @@ class ChromiumDriver extends Driver {
     return page;
   }
 
-  withholdSiteAccess() {
-    return this.configure({ hostAccess: 'ON_CLICK' });
+  /** As the "Details" page of chrome://extensions does it. */
+  async withholdSiteAccess() {
+    const page = await this.open('chrome://extensions');
+    await page.evaluate(async (extensionId) => {
+      await chrome.developerPrivate.updateProfileConfiguration({ inDeveloperMode: true });
+      await chrome.developerPrivate.updateExtensionConfiguration({ extensionId, hostAccess: 'ON_CLICK' });
+    }, CHROME_ID);
+    await page.close();
   }
 
   setColorScheme(page, colorScheme) {

@@ -15,10 +15,17 @@ export const REPAIRED = {
   context: 'TypeError',
 };
 
+export const KIT_PATHS = { kitPath: '/kit.js', libraryPath: '/image-bitmap.js' };
+
+/** Serves image-kit.js and the built library. */
+export function serveKit(site) {
+  site.route(KIT_PATHS.kitPath, file('./image-kit.js'));
+  site.route(KIT_PATHS.libraryPath, file('../../dist/lib/image-bitmap.js'));
+}
+
 /** Opens a page that has image-kit.js as `kit`, and can import the built library from /image-bitmap.js. */
 export async function openWithKit(context, site, headers = {}) {
-  site.route('/kit.js', file('./image-kit.js'));
-  site.route('/image-bitmap.js', file('../../dist/lib/image-bitmap.js'));
+  serveKit(site);
   site.route('/', html(`<script type="module">import * as kit from '/kit.js'; window.kit = kit;</script>`, headers));
   const page = await context.newPage();
   await page.goto(site.url());
