@@ -1,4 +1,5 @@
 import { test as base } from '@playwright/test';
+import { startBareBrowser } from './bare-browser.ts';
 import { startDriver } from './driver.ts';
 import { startSite } from './site.ts';
 
@@ -19,6 +20,22 @@ export const test = base.extend({
     const before = new Set(await sharedDriver.pages());
     await use(sharedDriver);
     for (const page of await sharedDriver.pages()) if (!before.has(page)) await sharedDriver.closePage(page);
+  },
+
+  sharedBare: [
+    async ({ browserName }, use) => {
+      const bare = await startBareBrowser(browserName);
+      await use(bare);
+      await bare.dispose();
+    },
+    { scope: 'worker' },
+  ],
+
+  /** The worker's browser with no extension. It starts with the first test that asks for it. */
+  bare: async ({ sharedBare }, use) => {
+    const before = new Set(sharedBare.context.pages());
+    await use(sharedBare);
+    for (const page of sharedBare.context.pages()) if (!before.has(page)) await page.close();
   },
 
   /** Starts a browser on a fresh profile, for a test that restarts it or changes a setting for all sites. */

@@ -1,0 +1,28 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { chromium, firefox } from '@playwright/test';
+import { ensureBrowser } from '../../cli/install-browser.ts';
+
+/** The same browser with no extension: the oracle for what a page should see. `options` are Playwright's. */
+export async function startBareBrowser(name, options = {}) {
+  const profile = await mkdtemp(join(tmpdir(), 'auth-storage-test-'));
+  const common = { executablePath: ensureBrowser(name), ...options };
+  const context = await (name === 'chromium'
+    ? chromium.launchPersistentContext(profile, common)
+    : firefox.launchPersistentContext(profile, { ...common, channel: 'moz-firefox' }));
+  context.setDefaultTimeout(20_000);
+  return {
+    name,
+    context,
+    async open(url) {
+      const page = await context.newPage();
+      await page.goto(url);
+      return page;
+    },
+    async dispose() {
+      await context.close();
+      await rm(profile, { recursive: true, force: true, maxRetries: 5 });
+    },
+  };
+}
