@@ -54,6 +54,10 @@ export async function list(partition?: PartitionId): Promise<Item[]> {
   return rows.filter(isWhole).map((row) => storedOf(row).item);
 }
 
+export async function partitions(): Promise<PartitionId[]> {
+  return [...new Set((await (await database()).getAllKeys('items')).map(([partition]) => partition))];
+}
+
 export async function write(item: Item, secret: Secret): Promise<void> {
   const row = { ...item, secret: await seal(secret, contextOf(item)) };
   const { store, done } = (await database()).transaction('items', 'readwrite', { durability: 'strict' });

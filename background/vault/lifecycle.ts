@@ -4,19 +4,6 @@ import { revokeAll } from './leases.ts';
 import { siteAccessChanged } from './site-access.ts';
 import { restoreSiteSwitches } from './site-switch.ts';
 import { vaultReady } from './startup.ts';
-import { isPrivate, memoryItems } from './store.ts';
-import { remove } from './writes.ts';
-
-export async function onWindowClosed(): Promise<void> {
-  await vaultReady();
-  const partitions = new Set(
-    memoryItems()
-      .map(({ partition }) => partition)
-      .filter(isPrivate),
-  );
-  if (partitions.size === 0 || (await browser.windows.getAll()).some(({ incognito }) => incognito)) return;
-  await Promise.all([...partitions].map((partition) => remove(partition, null)));
-}
 
 export async function onAccessWithdrawn(): Promise<void> {
   siteAccessChanged();

@@ -1,32 +1,40 @@
 import { entryOf, randomId, type Secret, type Terms } from '../../src/vault/item.ts';
 import { isExpired, type KeyUpdate } from '../../src/vault/key-list.ts';
 import { MAX_PENDING_CALLS } from '../../src/vault/limits.ts';
-import type { PartitionId } from '../../src/vault/partition.ts';
+import { type Partition, type PartitionId, parsePartition } from '../../src/vault/partition.ts';
 import { type Scope, type StepAside, Turns } from '../../src/vault/turns.ts';
 import { overQuota } from '../../src/vault/validate.ts';
 import { announce } from '../announce.ts';
+import { partitions } from './disk.ts';
 import type { Client } from './documents.ts';
 import { retire } from './leases.ts';
 import { nextSequence, vaultReady } from './startup.ts';
-import { directoryOf, eraseItems, isPrivate, placeForKey, readItem, writeItem } from './store.ts';
+import { directoryOf, eraseItems, isPrivate, memoryItems, placeForKey, readItem, writeItem } from './store.ts';
 
 const turnsOf = new Map<PartitionId, Turns>();
 const lastWriteOf = new Map<PartitionId, Promise<unknown>>();
 
-/** Call it in the same tick as the message arrives: that is what keeps a document's calls in order. */
-export async function inTurn<T>(
-  partition: PartitionId,
-  scope: Scope,
-  task: (stepAside: StepAside) => Promise<T>,
-): Promise<T> {
+type Task<T> = (stepAside: StepAside) => Promise<T>;
+
+function turnsWithRoom(partition: PartitionId, limit: number): Turns {
   const turns = turnsOf.get(partition) ?? new Turns();
   turnsOf.set(partition, turns);
-  if (turns.size >= MAX_PENDING_CALLS)
-    throw overQuota(`At most ${MAX_PENDING_CALLS} calls may be waiting for one vault.`);
-  return turns.run(scope, async (stepAside) => {
-    await vaultReady();
-    return task(stepAside);
-  });
+  if (turns.size >= limit) throw overQuota(`At most ${MAX_PENDING_CALLS} calls may be waiting for one vault.`);
+  return turns;
+}
+
+function whenReady<T>(task: Task<T>): Task<T> {
+  return (stepAside) => vaultReady().then(() => task(stepAside));
+}
+
+/** Call it in the same tick as the message arrives: that is what keeps a document's calls in order. */
+export async function inTurn<T>(partition: PartitionId, scope: Scope, task: Task<T>): Promise<T> {
+  return turnsWithRoom(partition, MAX_PENDING_CALLS).run(scope, whenReady(task));
+}
+
+/** The turn of a task that removes keys. It cancels what earlier calls on them wait for, and a full queue admits it. */
+export async function inRemovalTurn<T>(partition: PartitionId, key: string | null, task: Task<T>): Promise<T> {
+  return turnsWithRoom(partition, Number.POSITIVE_INFINITY).runRemoval(key, whenReady(task));
 }
 
 /** A write that is stored. Await `inForce` after the turn, so that a slow tab holds up no other call. */
@@ -99,5 +107,18 @@ export async function put(
 }
 
 export async function remove(partition: PartitionId, key: string | null): Promise<void> {
-  await (await inTurn(partition, key, () => erase(partition, key))).inForce;
+  await (await inRemovalTurn(partition, key, () => erase(partition, key))).inForce;
+}
+
+/** Empties the matching partitions, also those whose first key is still on its way. */
+export async function removeWhere(matches: (partition: Partition) => boolean): Promise<void> {
+  const removals = new Map<PartitionId, Promise<void>>();
+  const start = (id: PartitionId): void => {
+    if (!removals.has(id) && matches(parsePartition(id))) removals.set(id, remove(id, null));
+  };
+  for (const id of turnsOf.keys()) start(id);
+  await vaultReady();
+  for (const { partition } of memoryItems()) start(partition);
+  for (const id of await partitions()) start(id);
+  await Promise.all(removals.values());
 }

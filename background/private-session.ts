@@ -1,0 +1,37 @@
+// A private session lasts from the first private window until the last one closes. The windows are counted by their
+// events, because a sleeping background may hear of the last one only when the next session has opened its first.
+import browser from 'webextension-polyfill';
+import { lazy } from '../src/lazy.ts';
+
+const KEY = 'private-windows';
+const listeners: (() => unknown)[] = [];
+
+const openNow = async (): Promise<(number | undefined)[]> =>
+  (await browser.windows.getAll()).filter(({ incognito }) => incognito).map(({ id }) => id);
+
+// With session storage full, the count lasts only as long as the worker.
+const save = (ids: Set<unknown>): Promise<void> => browser.storage.session.set({ [KEY]: [...ids] }).catch(() => {});
+
+const counted = lazy(async (): Promise<Set<unknown>> => {
+  const stored = (await browser.storage.session.get(KEY))[KEY] as number[] | undefined;
+  const ids = new Set(stored ?? (await openNow()));
+  if (!stored) void save(ids);
+  return ids;
+});
+
+async function onWindowClosed(id: number): Promise<void> {
+  const ids = await counted();
+  const wasCounted = ids.delete(id);
+  if (wasCounted) void save(ids);
+  if ((wasCounted && ids.size === 0) || (await openNow()).length === 0) {
+    await Promise.allSettled(listeners.map(async (listener) => listener()));
+  }
+}
+
+/** Call it in the background's first turn. `listener` may also run when there was no session to end. */
+export function onPrivateSessionEnded(listener: () => unknown): void {
+  if (listeners.push(listener) > 1) return;
+  browser.windows.onCreated.addListener(async ({ id, incognito }) => incognito && save((await counted()).add(id)));
+  browser.windows.onRemoved.addListener(onWindowClosed);
+  void counted();
+}
