@@ -1,19 +1,44 @@
 import './base.css';
-import './vault/vault.css';
+import './sites/sites.css';
 import { type JSX, render } from 'preact';
-import { useState } from 'preact/hooks';
-import { LoginsSection } from './logins/section.tsx';
-import { SessionSection } from './session/section.tsx';
+import { useMemo, useState } from 'preact/hooks';
+import { MAX_LOGINS } from '../src/http-auth/login.ts';
+import { keeps } from '../src/session/keeping.ts';
+import { call, useLive } from './commands.ts';
+import { LastFailure } from './controls.tsx';
+import { Prompts } from './holdings/logins.tsx';
+import { ExportDialog } from './session/export-dialog.tsx';
+import { paced } from './session/paced.ts';
 import { SiteAccess } from './site-access.tsx';
-import { PolyfillsSection } from './vault/polyfills-section.tsx';
-import { VaultSection } from './vault/section.tsx';
+import { groupBySite } from './sites/model.ts';
+import { Settings } from './sites/settings.tsx';
+import { SiteList } from './sites/site-list.tsx';
+import { Problem } from './widgets.tsx';
+
+const readSessions = paced(() => call('session.sites', null));
+const readKeys = paced(() => call('keys.list', null));
 
 function OptionsPage(): JSX.Element {
   const [search, setSearch] = useState('');
+  const [exporting, setExporting] = useState(false);
+  const sessions = useLive(['session', 'vault', 'logins'], readSessions);
+  const keys = useLive(['vault'], readKeys);
+  const logins = useLive(['logins'], () => call('logins.list', null));
+  const prompts = useLive(['prompts'], () => call('prompts.list', null));
+  const hostsOff = useLive(['sites'], () => call('sites.listOff', null));
+  const kept = useLive(['session'], () => call('session.keeping', null));
+
+  // A part that cannot be read counts as empty, so that the others can still be seen and removed.
+  const parts = [sessions, keys, logins, hostsOff, kept];
+  const isRead = parts.every(({ value, error }) => value ?? error);
+  const held = { keys: keys.value ?? [], logins: logins.value?.logins ?? [], hostsOff: hostsOff.value ?? [] };
+  const sites = useMemo(() => groupBySite(sessions.value ?? [], held), parts);
+  const keeping = kept.value ?? { all: false, sites: [] };
   const query = search.trim().toLowerCase();
+
   return (
     <main>
-      <header class="row">
+      <header>
         <h1>
           <img src="../icons/48.png" alt="" width="32" height="32" /> Auth Storage
         </h1>
@@ -24,12 +49,30 @@ function OptionsPage(): JSX.Element {
           value={search}
           onInput={(event) => setSearch(event.currentTarget.value)}
         />
+        <a href="#settings">Settings</a>
       </header>
-      <SiteAccess />
-      <VaultSection query={query} />
-      <LoginsSection query={query} />
-      <SessionSection query={query} />
-      <PolyfillsSection query={query} />
+      <section aria-label="Sites" tabIndex={-1}>
+        <SiteAccess />
+        <Problem message={parts.find(({ error }) => error)?.error} />
+        {held.logins.length >= MAX_LOGINS && (
+          <p class="notice">The list of logins is full. No new one is saved until you forget one.</p>
+        )}
+        {/* The search does not hide these: a page is held up by each. */}
+        <Prompts prompts={prompts.value ?? []} />
+        {isRead && <SiteList sites={sites} query={query} keeping={keeping} hostsOff={held.hostsOff} />}
+      </section>
+      {isRead && (
+        <Settings
+          keeping={keeping}
+          handedBack={logins.value?.handedBack ?? false}
+          hasKeys={held.keys.length > 0}
+          onExport={() => setExporting(true)}
+        />
+      )}
+      {exporting && (
+        <ExportDialog query={query} isKept={(site) => keeps(keeping, site)} onClose={() => setExporting(false)} />
+      )}
+      <LastFailure />
     </main>
   );
 }

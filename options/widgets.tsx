@@ -10,6 +10,12 @@ export function Time({ at, otherwise = 'Never' }: { at?: number | null; otherwis
   return <time dateTime={date.toISOString()}>{dateFormat.format(date)}</time>;
 }
 
+/** A host, origin or URL, which wraps between its parts. It is never cut short: its end says whose it is. */
+export function Address({ children }: { children: string }): JSX.Element {
+  const parts = children.split(/(?<=[^/]\/|\.)(?!\/)|(?<=\/\/)/);
+  return <span class="address">{parts.map((part, index) => (index > 0 ? [<wbr key={index} />, part] : part))}</span>;
+}
+
 export function Problem({ message }: { message?: string }): JSX.Element | null {
   return message ? (
     <p role="alert" class="notice problem">
@@ -28,15 +34,16 @@ export function StoreTag({ store }: { store: CookieStore }): JSX.Element | null 
   );
 }
 
-interface SwitchProps {
+export interface SwitchProps {
   checked: boolean;
   onChange(checked: boolean): void;
   /** The accessible name, where the visible text alone would not tell two switches apart. */
   label?: string;
+  disabled?: boolean;
   children: ComponentChildren;
 }
 
-export function Switch({ checked, onChange, label, children }: SwitchProps): JSX.Element {
+export function Switch({ checked, onChange, label, disabled, children }: SwitchProps): JSX.Element {
   return (
     <label class="switch">
       <input
@@ -45,6 +52,7 @@ export function Switch({ checked, onChange, label, children }: SwitchProps): JSX
         aria-label={label}
         aria-checked={checked}
         checked={checked}
+        disabled={disabled}
         onChange={(event) => onChange(event.currentTarget.checked)}
       />
       {children}

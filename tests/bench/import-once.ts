@@ -41,16 +41,16 @@ async function residentBytes(group: number): Promise<number> {
 async function importInPage(base64: string): Promise<{ milliseconds: number; result: string }> {
   const chosen = new DataTransfer();
   chosen.items.add(new File([Uint8Array.from(atob(base64), (char) => char.charCodeAt(0))], 'profile.zip'));
-  const input = document.querySelector('.sessions input[type=file]') as HTMLInputElement;
+  const input = document.querySelector('input[type=file]') as HTMLInputElement;
   const start = performance.now();
   input.files = chosen.files;
   input.dispatchEvent(new Event('change'));
   let pressed = false;
   for (;;) {
     await new Promise((resolve) => setTimeout(resolve, 10));
-    const result = document.querySelector('.sessions dialog :is([role=status]:not(:empty), [role=alert])')?.textContent;
+    const result = document.querySelector('dialog :is([role=status]:not(:empty), [role=alert])')?.textContent;
     if (result) return { milliseconds: performance.now() - start, result };
-    const button = document.querySelector<HTMLElement>('.sessions dialog [type=submit]:enabled');
+    const button = document.querySelector<HTMLElement>('dialog [type=submit]:enabled');
     if (button && !pressed) button.click();
     pressed ||= Boolean(button);
   }
@@ -71,7 +71,7 @@ export async function measureImport(
   let sampler: NodeJS.Timeout | undefined;
   try {
     const page = await driver.openExtensionPage();
-    await page.getByText('No site has anything stored yet.').waitFor();
+    await page.getByText('No keys yet').waitFor();
     // A browser goes on loading parts of itself for a while after its first page.
     await page.waitForTimeout(3000);
     const group = driver.internals.options.browserProcess.process.pid;

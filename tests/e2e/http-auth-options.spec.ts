@@ -11,22 +11,23 @@ import {
   visit,
 } from '../support/sign-in.ts';
 
-const rowsOf = (options, table, site) =>
-  options.getByRole('table', { name: table }).getByRole('row').filter({ hasText: site.origin });
+const rowsOf = (options, list, site) =>
+  options.getByRole('list', { name: list }).getByRole('listitem').filter({ hasText: site.origin });
 
 test('a saved login is listed, found, edited and forgotten', async ({ driver, app, page }) => {
   const area = protect(app, '/in/page');
   await signInAt(driver, page, app.url('/in/page'), ANN);
   const options = await driver.openExtensionPage();
   const row = rowsOf(options, 'Saved logins', app);
-  await expect(row).toContainText(/Staff.*ann.*\d/);
+  await options.getByLabel('Search').fill(app.origin);
+  await expect(row).toContainText(/ann.*Staff.*Last used.*\d/);
   const [{ lastUsed }] = await savedLogins(driver, app.origin);
   expect(JSON.stringify(await command(driver, 'logins.list'))).not.toContain(ANN.password);
   await options.bringToFront();
 
   await options.getByLabel('Search').fill('no such login');
   await expect(row).toHaveCount(0);
-  await options.getByLabel('Search').fill('STAFF');
+  await options.getByLabel('Search').fill(app.origin.toUpperCase());
 
   const dialog = options.getByRole('dialog');
   await row.getByRole('button', { name: 'Edit' }).click();

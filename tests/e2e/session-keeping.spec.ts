@@ -265,14 +265,14 @@ test('10,000 kept cookies are listed, and once keeping is off again nothing wake
   await expect.poll(listed).toBe(10_001);
   await expect(sessions.section).toContainText('Showing 50 of 101');
   await sessions.search('site99.');
-  await expect(sessions.section.getByRole('rowheader')).toHaveText(['site99.localhost']);
-  await expect(sessions.row('site99.localhost')).toContainText('100 (');
+  await expect(sessions.section.getByText('1 site', { exact: true })).toBeVisible();
+  await expect(sessions.row('site99.localhost')).toContainText('100 cookies');
 
   await sessions.search(hostOf(site));
   await keepAll.click();
   await sessions.press('Stop keeping');
   await expect(sessions.section.getByLabel('Site to keep')).toBeVisible();
-  await expect(sessions.row(hostOf(site)).getByRole('cell')).toContainText(['–', '–', '1 (4 B)', '–', '–', 'Never']);
+  await expect(sessions.row(hostOf(site))).toContainText(/localhost1 cookieKeep.*4 B.*Last saved never/);
   await sessions.close();
   await stopAfterSwitching(driver);
 

@@ -161,17 +161,17 @@ test('a forgotten site comes back from its bundle, and only with the passphrase'
 
   await sessions.page.bringToFront();
   await sessions.search(host);
-  const cells = sessions.row(host).getByRole('cell');
-  await expect(cells).toContainText([/^1 /, '1 (25 B)', '2 (18 B)', /^1 /, '1 (11 B)', /\d:\d\d/]);
-  await sessions.section.getByRole('button', { name: host, exact: true }).click();
-  await expect(sessions.section.getByRole('table', { name: `Stored for ${host}` }).getByRole('row')).toHaveCount(6);
+  const row = sessions.row(host);
+  await expect(row).toContainText('1 key · 1 login · 2 cookies · 1 HSTS host · 1 localStorage item');
+  await expect(row).toContainText(/Last saved .*\d:\d\d/);
+  await expect(row.getByRole('listitem')).toContainText(['user', 'änn']);
+  await expect(row.getByRole('table', { name: `Stored for ${host}` }).getByRole('row')).toHaveCount(4);
   expect(await sessions.section.textContent()).not.toMatch(/s3cret|日本語/);
 
   const bundle = await sessions.export('bundle', 'correct horse');
-  await sessions.row(host).getByRole('button', { name: 'Forget' }).click();
+  await row.getByRole('button', { name: `Forget ${host}` }).click();
   await sessions.press('Forget this site');
-  const nothing = ['–', '–', '–', '–', '–', 'Never'];
-  await expect(cells).toContainText(nothing);
+  await expect(row).toContainText('Nothing stored');
   await page.goto(site.firstUrl());
   expect([cookiesOf(site.received('/first')[0]), site.seen()]).toEqual([[], [{}]]);
   expect(await bystander.cookiesFrom(page)).toEqual(['stay=1']);

@@ -75,6 +75,7 @@ test('two accounts sign in, rotate their tokens, and outlive the worker and the 
   );
 
   const options = await driver.openExtensionPage();
+  await options.getByRole('searchbox').fill(app.origin);
   await expect(options.getByText(`Refreshes from ${idp.origin}/token`)).toHaveCount(2);
   for (const token of idp.tokens()) expect(await options.content()).not.toContain(token);
 });

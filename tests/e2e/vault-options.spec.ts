@@ -4,7 +4,8 @@ import { keyedText, setItem } from '../support/in-page.ts';
 test('the options page follows the vault, and removes keys by keyboard', async ({ launch, app, other }) => {
   const driver = await launch();
   const options = await driver.openExtensionPage();
-  const keys = options.getByRole('region', { name: 'Keys', exact: true });
+  const keys = options.getByRole('main');
+  const rows = keys.getByRole('list', { name: 'Keys of' }).getByRole('listitem');
   await expect(keys.getByText('No keys yet')).toBeVisible();
 
   const [page, second] = [await driver.open(app.url()), await driver.open(other.url())];
@@ -16,18 +17,18 @@ test('the options page follows the vault, and removes keys by keyboard', async (
   await setItem(page, markup, 'Bearer SECRET', { persist: false });
   await setItem(second, 'home', 'Bearer SECRET');
   await options.bringToFront();
-  const work = keys.getByRole('row', { name: /^work/ });
-  await expect(work).toContainText(/https:\/\/api\.example.*Never.*2099/);
-  await expect(keys.getByRole('row').filter({ hasText: markup })).toContainText('When the browser closes');
+  const work = rows.filter({ hasText: /^work/ });
+  await expect(work).toContainText(/https:\/\/api\.example.*2099.*Last used never/);
+  await expect(rows.filter({ hasText: markup })).toContainText('Ends when the browser closes');
   await keyedText(page, '/echo', 'work');
-  await expect(work).not.toContainText('Never');
+  await expect(work).not.toContainText('never');
   expect(await options.content()).not.toContain('SECRET');
 
   const search = options.getByRole('searchbox', { name: 'Search', exact: true });
   await search.fill('API.example');
-  await expect(keys.getByRole('rowheader')).toHaveText(['work']);
+  await expect(rows).toHaveText([/^work/]);
   await search.fill('nothing like it');
-  await expect(keys.getByText('No key matches')).toBeVisible();
+  await expect(keys.getByText('No site matches')).toBeVisible();
   await search.fill('');
 
   await page.evaluate(() => {
@@ -42,7 +43,7 @@ test('the options page follows the vault, and removes keys by keyboard', async (
   await dialog.getByRole('button', { name: 'Cancel' }).press('Escape');
   await keys.getByRole('button', { name: `Remove all of ${app.origin}` }).press('Enter');
   await dialog.getByRole('button', { name: 'Remove' }).press('Enter');
-  await expect(keys.getByRole('rowheader')).toHaveText(['home']);
+  await expect(rows).toHaveText([/^home/]);
   await keys.getByRole('button', { name: 'Remove all keys' }).press('Enter');
   await dialog.getByRole('button', { name: 'Remove' }).press('Enter');
   await expect(keys.getByText('No keys yet')).toBeVisible();

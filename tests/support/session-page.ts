@@ -14,13 +14,13 @@ async function downloaded(driver, page, action) {
   return (await finished()).at(-1);
 }
 
-/** The Sessions part of the options page, used as a person uses it. */
+/** The options page's sites, import and export, used as a person uses it. */
 export async function openSessions(driver) {
   const page = await driver.openExtensionPage();
-  const section = page.getByRole('region', { name: 'Sessions' });
+  const section = page.getByRole('main');
   const dialog = section.getByRole('dialog');
   const press = (name) => dialog.getByRole('button', { name, exact: true }).click();
-  const row = (site) => section.getByRole('row').filter({ has: page.getByRole('button', { name: site, exact: true }) });
+  const row = (site) => section.getByRole('listitem', { name: site, exact: true });
 
   async function choose(...files) {
     await page.bringToFront();

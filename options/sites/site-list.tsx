@@ -1,0 +1,63 @@
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import type { Keeping } from '../../src/session/keeping.ts';
+import { counted } from '../../src/session/wording.ts';
+import { Icon } from '../icons.tsx';
+import { useFirst } from '../session/parts.tsx';
+import { type Site, search } from './model.ts';
+import { SiteRow } from './site-row.tsx';
+
+/** A list this short shows its sites opened. */
+const FEW = 3;
+
+const EXAMPLE = `authStorage.setItem('user1', 'Bearer abc');
+await fetch('/api/articles', { authKey: 'user1' });`;
+
+function Welcome(): JSX.Element {
+  return (
+    <div class="card empty">
+      <span class="tile">
+        <Icon name="key" />
+      </span>
+      <h2>No keys yet</h2>
+      <p>
+        Auth Storage holds the tokens of web apps where no script can read them, and adds them to requests for you. It
+        also remembers HTTP logins, and keeps you signed in to the sites you choose.
+      </p>
+      <details>
+        <summary>Try it in the console of any page</summary>
+        <pre>{EXAMPLE}</pre>
+      </details>
+    </div>
+  );
+}
+
+interface Props {
+  sites: Site[];
+  query: string;
+  keeping: Keeping;
+  hostsOff: string[];
+}
+
+export function SiteList({ sites, query, ...shared }: Props): JSX.Element {
+  const found = useMemo(() => search(sites, query), [sites, query]);
+  const [first, more] = useFirst(found, 50);
+  // The browser's own cookies give a new user rows too, though the extension holds nothing yet.
+  const isUnused = sites.every(({ keys, logins, session }) => keys.length + logins.length === 0 && !session?.savedAt);
+  return (
+    <>
+      {isUnused && !query && <Welcome />}
+      <p class="count muted" aria-live="polite">
+        {found.length > 0 ? counted(found.length, 'site') : query && 'No site matches the search.'}
+      </p>
+      {found.length > 0 && (
+        <ul class="card sites" aria-label="Sites">
+          {first.map((site) => (
+            <SiteRow key={site.name} site={site} startsOpen={found.length <= FEW} {...shared} />
+          ))}
+        </ul>
+      )}
+      {more}
+    </>
+  );
+}

@@ -1,0 +1,143 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { type Keeping, keeps } from '../../src/session/keeping.ts';
+import { counted } from '../../src/session/wording.ts';
+import type { Partition } from '../../src/vault/partition.ts';
+import { call } from '../commands.ts';
+import { ActionButton, StoredSwitch } from '../controls.tsx';
+import { Keys } from '../holdings/keys.tsx';
+import { Item, List } from '../holdings/list.tsx';
+import { Logins } from '../holdings/logins.tsx';
+import { Icon } from '../icons.tsx';
+import { Address, Time } from '../widgets.tsx';
+import { Entries } from './entries.tsx';
+import type { Site } from './model.ts';
+
+function summaryOf({ keys, logins, hostsOff, session }: Site): string {
+  const counts: [number | undefined, string][] = [
+    [keys.length, 'key'],
+    [logins.length, 'login'],
+    [session?.cookies.count, 'cookie'],
+    [session?.hsts.count, 'HSTS host'],
+    [session?.storage.count, 'localStorage item'],
+  ];
+  const parts = counts.flatMap(([count, noun]) => (count ? [counted(count, noun)] : []));
+  if (hostsOff.length > 0) parts.push('Polyfills off');
+  return parts.join(' · ') || 'Nothing stored';
+}
+
+function VaultControls({ origin, id, hostsOff }: { origin: string; id: string; hostsOff: string[] }): JSX.Element {
+  const { hostname } = new URL(origin);
+  return (
+    <>
+      <StoredSwitch
+        label={`Polyfills on ${hostname}`}
+        checked={!hostsOff.includes(hostname)}
+        store={(on) => call('sites.switch', { site: hostname, on })}
+      >
+        Polyfills
+      </StoredSwitch>
+      <ActionButton
+        class="quiet danger"
+        label={`Remove all of ${origin}`}
+        question={{
+          title: 'Remove keys?',
+          action: 'Remove',
+          text: <p>This removes every key of {origin}. You will have to sign in again.</p>,
+        }}
+        action={() => call('keys.remove', { id, key: null })}
+        removes
+      >
+        Remove all
+      </ActionButton>
+    </>
+  );
+}
+
+function HostOff({ host }: { host: string }): JSX.Element {
+  const turnOn = (
+    <ActionButton label={`Turn on for ${host}`} action={() => call('sites.switch', { site: host, on: true })} removes>
+      Turn on
+    </ActionButton>
+  );
+  return (
+    <Item icon="cross" name={<Address>{host}</Address>} controls={turnOn}>
+      Its pages get no <code>authStorage</code>. Its keys stay stored.
+    </Item>
+  );
+}
+
+interface Props {
+  site: Site;
+  keeping: Keeping;
+  /** Of all sites: a search may have narrowed the site's own list. */
+  hostsOff: string[];
+  /** Holds until the person opens, closes or uses the row. */
+  startsOpen: boolean;
+}
+
+export function SiteRow({ site, keeping, hostsOff, startsOpen }: Props): JSX.Element {
+  const { name, session } = site;
+  const [chosen, setChosen] = useState<boolean>();
+  const open = chosen ?? startsOpen;
+  const vaultControls = ({ origin }: Partition, id: string): JSX.Element => (
+    <VaultControls origin={origin} id={id} hostsOff={hostsOff} />
+  );
+  return (
+    <li class="site" aria-label={name}>
+      <div class="site-line">
+        <span class="tile" aria-hidden="true">
+          {name.match(/\w/)?.[0].toUpperCase()}
+        </span>
+        <div class="about">
+          <h2>
+            <button type="button" aria-expanded={open} onClick={() => setChosen(!open)}>
+              <Address>{name}</Address>
+              <Icon name="next" />
+            </button>
+          </h2>
+          <div class="facts">{summaryOf(site)}</div>
+        </div>
+        <div class="controls">
+          <StoredSwitch
+            label={`Keep ${name}`}
+            checked={keeps(keeping, name)}
+            disabled={keeping.all}
+            store={(keep) => call('session.keepSites', { sites: [name], keep })}
+          >
+            Keep
+          </StoredSwitch>
+          <ActionButton
+            icon="bin"
+            label={`Forget ${name}`}
+            question={{
+              title: `Forget ${name}?`,
+              action: 'Forget this site',
+              text: (
+                <p>
+                  This deletes the keys, logins, cookies, localStorage and kept HSTS entries of the site and its
+                  subdomains, and signs you out. It cannot be undone.
+                </p>
+              ),
+            }}
+            action={() => call('session.forget', { site: name })}
+            removes
+          />
+        </div>
+      </div>
+      {open && (
+        <div class="site-holdings" tabIndex={-1} onFocusIn={() => setChosen(true)}>
+          <Keys keys={site.keys} controls={vaultControls} />
+          <Logins logins={site.logins} />
+          <List title="Hosts without polyfills" entries={site.hostsOff}>
+            {(host) => <HostOff key={host} host={host} />}
+          </List>
+          {session && <Entries session={session} />}
+          <p class="facts">
+            Last saved <Time at={session?.savedAt} otherwise="never" />
+          </p>
+        </div>
+      )}
+    </li>
+  );
+}
