@@ -1,12 +1,13 @@
 import browser from 'webextension-polyfill';
 import { attachHttpAuth, loginCommands } from './http-auth/index.ts';
+import { oauthPageCommands } from './oauth/commands.ts';
 import { routeCommands } from './router.ts';
 import { attachSession, sessionCommands, sessionRelayCommands } from './session/index.ts';
 import { attachVault, vaultAdminCommands, vaultPageCommands } from './vault/index.ts';
 
 // A listener wakes the worker only if it was attached in the worker's first turn.
 routeCommands(
-  { ...vaultPageCommands, ...sessionRelayCommands },
+  { ...vaultPageCommands, ...oauthPageCommands, ...sessionRelayCommands },
   { ...vaultAdminCommands, ...loginCommands, ...sessionCommands },
 );
 attachVault();

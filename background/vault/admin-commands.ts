@@ -2,12 +2,18 @@ import * as v from 'valibot';
 import { hostFromInput } from '../../src/site-switch.ts';
 import type { KeySummary, VaultAdminCommands } from '../../src/vault/commands.ts';
 import { isExpired } from '../../src/vault/key-list.ts';
-import { parsePartition } from '../../src/vault/partition.ts';
+import { type PartitionId, parsePartition } from '../../src/vault/partition.ts';
+import { eraseAndRevoke } from '../oauth/revocation.ts';
 import type { Handlers } from '../router.ts';
 import { sitesOff, switchSite } from './site-switch.ts';
 import { vaultReady } from './startup.ts';
 import { allItems } from './store.ts';
-import { remove } from './writes.ts';
+import { inTurn } from './writes.ts';
+
+/** Resolves when the keys are gone, without waiting for their providers. */
+async function remove(partition: PartitionId, key: string | null): Promise<void> {
+  await (await inTurn(partition, key, () => eraseAndRevoke(partition, key))).inForce;
+}
 
 export async function listKeys(): Promise<KeySummary[]> {
   await vaultReady();

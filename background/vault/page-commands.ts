@@ -3,6 +3,7 @@ import { LEASE_KINDS, type VaultPageCommands } from '../../src/vault/commands.ts
 import { parsePartition, partitionOf } from '../../src/vault/partition.ts';
 import { readMarker } from '../../src/vault/rules.ts';
 import { checkTokenRequest } from '../../src/vault/token-request.ts';
+import { dueAt } from '../../src/vault/token-schedule.ts';
 import type { Scope, StepAside } from '../../src/vault/turns.ts';
 import type { ItemOptions, TokenRequest } from '../../src/vault/types.ts';
 import { checkKey, checkOptions, checkValue, noSuchKey } from '../../src/vault/validate.ts';
@@ -16,7 +17,7 @@ import { directoryOf, touchItem } from './store.ts';
 import { exchange, freshItem, nextMoment } from './tokens.ts';
 import { erase, inTurn, put } from './writes.ts';
 
-function asClient<T>(
+export function asClient<T>(
   sender: Sender,
   scope: Scope,
   task: (client: Client, stepAside: StepAside) => Promise<T>,
@@ -26,10 +27,10 @@ function asClient<T>(
   return inTurn(partition, scope, async (stepAside) => task(await enrol(partition, sender), stepAside));
 }
 
-const originOf = (sender: Sender): string => parsePartition(partitionOf(sender)).origin;
+export const originOf = (sender: Sender): string => parsePartition(partitionOf(sender)).origin;
 
 /** For a field that the shared checks look into, because they word their errors for the page. */
-const checkedLater = <T>(): v.GenericSchema<unknown, T> => v.custom<T>(() => true);
+export const checkedLater = <T>(): v.GenericSchema<unknown, T> => v.custom<T>(() => true);
 
 export const vaultPageCommands: Handlers<VaultPageCommands> = {
   'vault.keys': {
@@ -90,7 +91,7 @@ export const vaultPageCommands: Handlers<VaultPageCommands> = {
       return {
         marker: await marker,
         origins: item.origins,
-        until: item.refresh?.at ?? item.expiresAt,
+        until: item.refresh ? dueAt(item.refresh, Date.now()) : item.expiresAt,
         refreshes: Boolean(item.refresh),
         sequence,
       };

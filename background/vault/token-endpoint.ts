@@ -5,11 +5,13 @@ import { MAX_EXCHANGES_UNDER_SITE, MAX_TOKEN_REPLY_BYTES, TOKEN_TIMEOUT_MS } fro
 import { EXCHANGE_PREFIX } from '../../src/vault/marker.ts';
 import { type PartitionId, parsePartition, sitePrefix } from '../../src/vault/partition.ts';
 import { originRule } from '../../src/vault/rules.ts';
+import type { Send } from '../../src/vault/token-grant.ts';
 import { admits, type TokenReply, unusableReply } from '../../src/vault/token-reply.ts';
 import { overQuota } from '../../src/vault/validate.ts';
 import { addRules, removeRules } from './rule-writer.ts';
 import { requireAccess } from './site-access.ts';
 
+const FORM_TYPE = 'application/x-www-form-urlencoded';
 const underWay: string[] = [];
 
 // One text for every cause, or a page could tell a closed port from a server that does not admit it.
@@ -30,29 +32,32 @@ async function limitedText(response: Response): Promise<string> {
   return text + decoder.decode();
 }
 
-async function post(
-  endpoint: string,
-  form: Record<string, string>,
-  pageOrigin: string,
-): Promise<Omit<TokenReply, 'secrets'>> {
-  await requireAccess([new URL(endpoint).origin]);
+export interface Outgoing {
+  url: string;
+  headers?: Record<string, string>;
+  /** With a form it is a POST. */
+  form?: Record<string, string>;
+}
+
+async function fetchWithOrigin({ url, headers, form }: Outgoing, pageOrigin: string): Promise<TokenReply> {
+  await requireAccess([new URL(url).origin]);
   const fragment = `#${EXCHANGE_PREFIX}${randomId()}`;
   const rule = await addRules([originRule(fragment, pageOrigin)]);
   const ended = new AbortController();
   const timer = setTimeout(() => ended.abort(), TOKEN_TIMEOUT_MS);
   try {
     const sentAt = Date.now();
-    const response = await fetch(endpoint + fragment, {
-      method: 'POST',
-      headers: { Accept: 'application/json', 'Content-Type': 'application/x-www-form-urlencoded' },
-      body: new URLSearchParams(form),
+    const response = await fetch(url + fragment, {
+      method: form ? 'POST' : 'GET',
+      headers: { Accept: 'application/json', ...(form && { 'Content-Type': FORM_TYPE }), ...headers },
+      body: form && new URLSearchParams(form),
       credentials: 'omit',
       redirect: 'error',
       cache: 'no-store',
       signal: ended.signal,
     });
-    if (!admits(response.headers.get('Access-Control-Allow-Origin'), endpoint, pageOrigin)) throw noReply();
-    return { status: response.status, body: await limitedText(response), sentAt };
+    if (!admits(response.headers.get('Access-Control-Allow-Origin'), url, pageOrigin)) throw noReply();
+    return { status: response.status, headers: response.headers, body: await limitedText(response), sentAt };
   } catch (error) {
     throw error instanceof Refusal ? error : noReply();
   } finally {
@@ -63,17 +68,18 @@ async function post(
   }
 }
 
-export async function postTokenForm(
-  partition: PartitionId,
-  endpoint: string,
-  form: Record<string, string>,
-): Promise<Omit<TokenReply, 'secrets'>> {
+export async function fetchAsPage(partition: PartitionId, request: Outgoing): Promise<TokenReply> {
   const site = sitePrefix(partition);
   if (underWay.filter((each) => each === site).length >= MAX_EXCHANGES_UNDER_SITE) {
     throw overQuota(`At most ${MAX_EXCHANGES_UNDER_SITE} token requests may be under way for one site.`);
   }
   underWay.push(site);
-  return post(endpoint, form, parsePartition(partition).origin).finally(() =>
+  return fetchWithOrigin(request, parsePartition(partition).origin).finally(() =>
     underWay.splice(underWay.indexOf(site), 1),
   );
 }
+
+export const senderFor =
+  (partition: PartitionId): Send =>
+  ({ endpoint, form, authorization }) =>
+    fetchAsPage(partition, { url: endpoint, form, headers: authorization ? { Authorization: authorization } : {} });

@@ -1,83 +1,72 @@
-// Both functions run in their key's turn, which is what makes one refresh serve all tabs.
-import { Refusal } from '../../src/errors.ts';
-import type { Secret, Terms } from '../../src/vault/item.ts';
-import { readTokenReply, refreshForm, rotatedTokenOf, type Tokens } from '../../src/vault/token-reply.ts';
+// These functions run in their key's turn, which is what makes one refresh serve all tabs.
+import {
+  cannotRefresh,
+  exchangeTokens,
+  goesAhead,
+  type Occasion,
+  type Refreshed,
+  refreshTokens,
+  wantsRefresh,
+} from '../../src/vault/token-grant.ts';
+import type { CheckedTokenRequest } from '../../src/vault/token-request.ts';
 import type { StepAside } from '../../src/vault/turns.ts';
-import type { TokenInfo, TokenRequest } from '../../src/vault/types.ts';
+import type { TokenInfo } from '../../src/vault/types.ts';
+import { noSuchKey } from '../../src/vault/validate.ts';
 import type { Stored } from './disk.ts';
 import type { Client } from './documents.ts';
 import { sweepBy } from './expiry.ts';
 import { placeForKey, readItem } from './store.ts';
-import { postTokenForm } from './token-endpoint.ts';
+import { senderFor } from './token-endpoint.ts';
 import { erase, put, type Written } from './writes.ts';
 
 let moment = 0;
 /** Orders events more finely than a browser's coarse clock. */
 export const nextMoment = (): number => ++moment;
 
-/** The last exchange or refresh of each key. Calls that were waiting for it share its outcome instead of trying in turn. */
-const lastRefresh = new Map<string, { ended: number; error?: unknown }>();
+/** How an exchange or a refresh ended, and the revision that it left. */
+type Outcome = Omit<Refreshed, 'next'> & { ended: number; revision?: string };
 
-function itemFrom(
-  { endpoint, params, origins, persist }: Required<TokenRequest>,
-  tokens: Tokens,
-): { terms: Terms; secret: Secret } {
-  // A reply without a refresh token leaves the one that was sent in force.
-  const refreshToken = tokens.refreshToken ?? params.refresh_token;
-  const terms: Terms = refreshToken
-    ? { origins, persist, refresh: { endpoint, at: tokens.refreshAt } }
-    : { origins, persist, expiresAt: tokens.info.expiresAt };
-  return {
-    terms,
-    secret: { value: tokens.value, refreshForm: refreshToken ? refreshForm(params, refreshToken) : undefined },
-  };
+/** The last outcome for each key. Calls that were waiting for it share it instead of trying in turn. */
+const outcomes = new Map<string, Outcome>();
+const OUTCOME_KEPT_MS = 30_000;
+
+async function record(partition: string, key: string, result: Omit<Refreshed, 'next'>): Promise<Outcome> {
+  const name = `${partition} ${key}`;
+  const outcome = { ...result, revision: (await readItem(partition, key))?.item.revision, ended: nextMoment() };
+  outcomes.set(name, outcome);
+  setTimeout(() => outcomes.get(name) === outcome && outcomes.delete(name), OUTCOME_KEPT_MS);
+  return outcome;
+}
+
+/** The outcome that a call waited for, unless the key has been written since. */
+function awaited(partition: string, key: string, stored: Stored | undefined, arrived: number): Outcome | undefined {
+  const last = outcomes.get(`${partition} ${key}`);
+  return last && arrived < last.ended && last.revision === stored?.item.revision ? last : undefined;
 }
 
 export async function exchange(
   client: Client,
   key: string,
-  request: Required<TokenRequest>,
+  request: CheckedTokenRequest,
   stepAside: StepAside,
 ): Promise<Written & { info: TokenInfo }> {
   const { partition } = client;
   // An authorization code works once, so it is not spent on a vault that is full.
   if (!(await readItem(partition, key))) await placeForKey(partition);
-  const reply = await stepAside(postTokenForm(partition, request.endpoint, request.params));
-  const tokens = readTokenReply({ ...reply, secrets: [] });
-  const { terms, secret } = itemFrom(request, tokens);
+  const { terms, secret, info } = await stepAside(exchangeTokens(request, senderFor(partition)));
   const written = await put(partition, key, terms, secret, client);
-  lastRefresh.set(`${partition} ${key}`, { ended: nextMoment() });
+  await record(partition, key, {});
   await sweepBy(terms.expiresAt);
-  return { ...written, info: tokens.info };
+  return { ...written, info };
 }
 
-async function refresh({ item, open }: Stored, endpoint: string, stepAside: StepAside): Promise<void> {
-  const { partition, key, origins, persist } = item;
-  const { value, refreshForm: params = {} } = await open();
-  const reply = await stepAside(postTokenForm(partition, endpoint, params));
-  try {
-    const tokens = readTokenReply({ ...reply, secrets: [value.replace('Bearer ', ''), params.refresh_token ?? ''] });
-    const { terms, secret } = itemFrom({ endpoint, params, origins, persist }, tokens);
-    await put(partition, key, terms, secret);
-  } catch (error) {
-    if (error instanceof Refusal && error.error === 'invalid_grant') {
-      await erase(partition, key);
-      throw new Refusal(
-        'NotFoundError',
-        'The token endpoint no longer accepts this authKey, so it was removed.',
-        error.error,
-      );
-    }
-    const rotated = rotatedTokenOf(reply.body);
-    if (rotated)
-      await put(
-        partition,
-        key,
-        { ...item, refresh: { endpoint, at: 0 } },
-        { value, refreshForm: refreshForm(params, rotated) },
-      );
-    throw error;
-  }
+async function refresh({ item, open }: Stored, occasion: Occasion, stepAside: StepAside): Promise<Outcome> {
+  const { partition, key } = item;
+  const held = { terms: item, secret: await open() };
+  const { next, ...result } = await stepAside(refreshTokens(held, occasion, senderFor(partition)));
+  if (next) await put(partition, key, next.terms, next.secret);
+  else if (next === null) await erase(partition, key);
+  return record(partition, key, result);
 }
 
 export interface Use {
@@ -85,27 +74,44 @@ export interface Use {
   arrived: number;
   /** The revision whose token got a 401. */
   rejected?: string;
+  /** The revision whose request to another origin ended in a network error. */
+  unreachable?: string;
 }
 
 /** The item, after a refresh if its token is due for one. */
 export async function freshItem(
   { partition }: Client,
   key: string,
-  { arrived, rejected }: Use,
+  { arrived, rejected, unreachable }: Use,
   stepAside: StepAside,
 ): Promise<Stored | undefined> {
-  const name = `${partition} ${key}`;
-  const last = lastRefresh.get(name);
-  const waited = last !== undefined && arrived < last.ended;
-  const stored = await readItem(partition, key);
+  let stored = await readItem(partition, key);
+  let outcome = awaited(partition, key, stored, arrived);
+  if (!outcome && stored?.item.refresh) {
+    const { revision, refresh: plan } = stored.item;
+    const occasion = rejected === revision ? 'rejected' : unreachable === revision ? 'unreachable' : 'use';
+    if (!wantsRefresh(plan, occasion, Date.now())) return stored;
+    outcome = await refresh(stored, occasion, stepAside);
+    stored = await readItem(partition, key);
+  }
   const plan = stored?.item.refresh;
-  if (waited && last.error && (plan || !stored)) throw last.error;
-  if (!stored || !plan) return stored;
-  const due = !waited && plan.at !== undefined && plan.at <= Date.now();
-  if (!due && rejected !== stored.item.revision) return stored;
+  if (outcome?.error && !(plan && goesAhead(plan, rejected ? 'rejected' : 'use', Date.now()))) throw outcome.error;
+  return stored;
+}
 
-  const error = await refresh(stored, plan.endpoint, stepAside).catch((thrown: unknown) => thrown);
-  lastRefresh.set(name, { ended: nextMoment(), error });
-  if (error) throw error;
-  return readItem(partition, key);
+export async function refreshNow(
+  { partition }: Client,
+  key: string,
+  arrived: number,
+  stepAside: StepAside,
+): Promise<TokenInfo> {
+  const stored = await readItem(partition, key);
+  let outcome = awaited(partition, key, stored, arrived);
+  if (!outcome?.info && !outcome?.error) {
+    if (!stored) throw noSuchKey();
+    if (!stored.item.refresh) throw cannotRefresh();
+    outcome = await refresh(stored, 'asked', stepAside);
+  }
+  if (!outcome.info) throw outcome.error;
+  return outcome.info;
 }

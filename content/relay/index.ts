@@ -4,6 +4,7 @@ import type { Call, Reply } from '../../src/messages.ts';
 import { TO_PAGE, TO_RELAY, type ToPage, type ToRelay } from '../../src/vault/bus.ts';
 import type { Notice } from '../../src/vault/commands.ts';
 import { Outbox } from './outbox.ts';
+import { signIn } from './sign-in.ts';
 
 const MAX_MESSAGE_LENGTH = 512 * 1024;
 const bus = window.performance;
@@ -33,7 +34,8 @@ function forward(id: number, call: Call): void {
     chrome.runtime.onMessage.addListener(onNotice);
   }
   const answer = (reply: Reply): void => toPage({ id, reply });
-  if (String(call.command).startsWith('vault.')) outbox.send(call, answer);
+  if (call.command === 'vault.signIn') signIn(call, answer);
+  else if (String(call.command).startsWith('vault.')) outbox.send(call, answer);
   else answer({ failure: { name: 'SecurityError', message: 'This command is not open to pages.' } });
 }
 

@@ -1,7 +1,8 @@
+import type { Reply } from '../messages.ts';
 import type { Item } from './item.ts';
 import type { KeyUpdate } from './key-list.ts';
 import type { Partition, PartitionId } from './partition.ts';
-import type { ItemOptions, TokenInfo, TokenRequest } from './types.ts';
+import type { ItemOptions, RedirectTerms, SignInRequest, TokenInfo, TokenRequest } from './types.ts';
 
 /** OPTIONS has rules of its own, because the ordinary ones must not match a preflight. */
 export const LEASE_KINDS = ['request', 'options', 'socket'] as const;
@@ -27,6 +28,28 @@ export interface VaultPageCommands {
   /** `rejected` is a marker whose token got a 401. */
   'vault.lease': (input: { key: string; kind: LeaseKind; rejected?: string }) => Grant;
   'vault.used': (input: { key: string }) => void;
+}
+
+export interface OAuthPageCommands {
+  'vault.refresh': (input: { key: string }) => TokenInfo;
+  /** Answers before the network does. Left unanswered, it could be sent again and undo a later write. */
+  'vault.signOut': (input: { key: string }) => { update: KeyUpdate; revocation: string };
+  'vault.revoked': (input: { revocation: string }) => boolean;
+  'vault.redirectUri': (input: RedirectTerms) => string;
+}
+
+/** What the page's script may ask of the relay. */
+export type PageCalls = VaultPageCommands &
+  Omit<OAuthPageCommands, 'vault.signIn' | 'vault.cancelSignIn'> & {
+    'vault.signIn': (input: { key: string; request: SignInRequest }) => SignedIn;
+  };
+
+export type SignedIn = { update: KeyUpdate; info: TokenInfo };
+
+/** From the background to the relay that started a sign-in. Without a reply, it asks whether that still waits. */
+export interface SignInNews {
+  signIn: string;
+  reply?: Reply<SignedIn>;
 }
 
 /** From the background to a document, which answers once none of its requests needs a retired marker. */

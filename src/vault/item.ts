@@ -1,3 +1,4 @@
+import type { Failure } from '../errors.ts';
 import type { KeyEntry } from './key-list.ts';
 import type { PartitionId } from './partition.ts';
 
@@ -5,6 +6,27 @@ export interface Secret {
   value: string;
   /** The form that gets a new token from the item's `refresh.endpoint`. */
   refreshForm?: Record<string, string>;
+  /** Absent where the client's secret goes in the form. */
+  clientAuth?: 'basic';
+  /** `client` holds the fields that identify the client there. */
+  revocation?: { endpoint: string; client: Record<string, string> };
+  /** Why the last refresh failed. It is sealed because a provider's text may name the person. */
+  failure?: Failure;
+}
+
+/** When and where a key is refreshed. All times are epoch milliseconds. */
+export interface RefreshPlan {
+  endpoint: string;
+  /** When the access token is close to its end. */
+  at?: number;
+  /** When it ends. */
+  expiresAt?: number;
+  /** The second half of the refresh token's life, in which a use renews it. */
+  renewal?: { from: number; to: number };
+  /** When a network error was last taken for a hidden 401. */
+  guessedAt?: number;
+  /** The pause after failed refreshes. `refused` says that the provider itself turned the last one away. */
+  backOff?: { failures: number; from: number; to: number; refused: boolean };
 }
 
 /** All of an item but its secret. Part of the stored format. */
@@ -18,7 +40,7 @@ export interface Item extends KeyEntry {
   created: number;
   updated: number;
   lastUsed?: number;
-  refresh?: { endpoint: string; at?: number };
+  refresh?: RefreshPlan;
 }
 
 /** What a write says about an item; the vault adds the rest. */

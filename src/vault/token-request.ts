@@ -5,19 +5,24 @@ import { checkOptions, malformed, overQuota, parseUrl } from './validate.ts';
 
 const LOOPBACK = /^(127(\.\d+){3}|\[::1\]|(.+\.)?localhost)$/;
 
-function checkEndpoint(endpoint: unknown, base: string): string {
+export interface CheckedTokenRequest extends Required<Omit<TokenRequest, 'revocationEndpoint'>> {
+  revocationEndpoint?: string;
+}
+
+/** `name` is what errors call it. Without `base`, the URL must be absolute. */
+export function checkEndpoint(endpoint: unknown, name: string, base?: string): string {
   const url = typeof endpoint === 'string' && endpoint !== '' ? parseUrl(endpoint, base) : undefined;
-  if (!url) throw malformed('endpoint must be a URL.');
+  if (!url) throw malformed(`${name} must be a URL.`);
   if (url.username || url.password || url.href.includes('#'))
-    throw malformed('endpoint must have no credentials and no fragment.');
+    throw malformed(`${name} must have no credentials and no fragment.`);
   if (url.protocol !== 'https:' && !(url.protocol === 'http:' && LOOPBACK.test(url.hostname))) {
-    throw new Refusal('SecurityError', 'endpoint must use HTTPS, or HTTP on a loopback address.');
+    throw new Refusal('SecurityError', `${name} must use HTTPS, or HTTP on a loopback address.`);
   }
-  if (url.href.length > 2048) throw overQuota('endpoint may have at most 2048 characters.');
+  if (url.href.length > 2048) throw overQuota(`${name} may have at most 2048 characters.`);
   return url.href;
 }
 
-function checkParams(params: unknown): Record<string, string> {
+export function checkParams(params: unknown): Record<string, string> {
   // A URLSearchParams or a Map would otherwise pass as an empty form.
   if (typeof params !== 'object' || params === null || Symbol.iterator in params)
     throw malformed('params must be a plain object of strings.');
@@ -31,14 +36,28 @@ function checkParams(params: unknown): Record<string, string> {
   return Object.fromEntries(fields);
 }
 
-export function checkTokenRequest(request: unknown, pageOrigin: string, base: string): Required<TokenRequest> {
+export function checkDpop(dpop: unknown = false): boolean {
+  if (typeof dpop !== 'boolean') throw malformed('dpop must be true or false.');
+  return dpop;
+}
+
+export function checkTokenRequest(request: unknown, pageOrigin: string, base: string): CheckedTokenRequest {
   if (typeof request !== 'object' || request === null) throw malformed('The token request must be an object.');
-  const { endpoint, params, origins, persist } = request as Record<string, unknown>;
-  const options = checkOptions({ origins, persist }, pageOrigin);
+  const given = request as Record<string, unknown>;
+  const { revocationEndpoint, clientAuth = 'post' } = given;
+  const { origins, persist } = checkOptions({ origins: given.origins, persist: given.persist }, pageOrigin);
+  const endpoint = checkEndpoint(given.endpoint, 'endpoint', base);
+  const params = checkParams(given.params);
+  if (clientAuth !== 'post' && clientAuth !== 'basic') throw malformed("clientAuth must be 'post' or 'basic'.");
+  if (clientAuth === 'basic' && !params.client_id) throw malformed("clientAuth 'basic' needs params.client_id.");
   return {
-    endpoint: checkEndpoint(endpoint, base),
-    params: checkParams(params),
-    origins: options.origins,
-    persist: options.persist,
+    endpoint,
+    params,
+    origins,
+    persist,
+    clientAuth,
+    dpop: checkDpop(given.dpop),
+    revocationEndpoint:
+      revocationEndpoint === undefined ? undefined : checkEndpoint(revocationEndpoint, 'revocationEndpoint', base),
   };
 }

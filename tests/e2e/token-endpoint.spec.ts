@@ -1,30 +1,7 @@
 import { expect, test } from '../support/fixtures.ts';
 import { checkedKeys, heldRoute, keyedText, setItem } from '../support/in-page.ts';
 import { html } from '../support/site.ts';
-
-const json =
-  (body, status = 200) =>
-  (_, response) =>
-    response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
-
-/** Answers each request with the next of the handlers. */
-const inTurn =
-  (...handlers) =>
-  (request, response) =>
-    handlers.shift()(request, response);
-
-const requestToken = (page, endpoint, more = {}) =>
-  page.evaluate(
-    (request) => authStorage.requestToken('k', request).catch(({ name, message, error }) => ({ name, message, error })),
-    { endpoint, params: { grant_type: 'authorization_code', code: 'a b&é', client_id: 'app' }, ...more },
-  );
-
-const forms = (site) =>
-  site.received('/token').map(({ body }) => Object.fromEntries(new URLSearchParams(String(body))));
-const accepting =
-  (...tokens) =>
-  ({ headers }, response) =>
-    response.writeHead(tokens.includes(headers.authorization) ? 200 : 401).end(headers.authorization);
+import { accepting, attempt, forms, gate, inTurn, json, requestToken } from '../support/token-endpoint.ts';
 
 test("the request is the page's own: its Origin, no cookies, and in call order", async ({
   page,
@@ -142,33 +119,56 @@ test('a 401 causes one refresh and one retry, with the body', async ({ page, app
 test('a refresh that fails keeps the key, and the requests that wait for it fail together', async ({ page, app }) => {
   const hangUp = (_, response) =>
     response.writeHead(200, { 'content-length': 99 }).write('{', () => response.destroy());
-  app.route(
-    '/token',
-    inTurn(
-      json({ access_token: 'A', refresh_token: 'REFRESH-1', expires_in: 0.001 }),
-      json({ error: 'invalid_grant' }, 503),
-      hangUp,
-      json({ error: 'unknown REFRESH-1', error_description: 'REFRESH-1' }, 400),
-      json({ refresh_token: 'REFRESH-2' }),
-      json({ access_token: 'B' }),
-    ),
-  );
-  await requestToken(page, '/token');
-  const attempt = () =>
-    page.evaluate(async () => {
-      const [error, ...others] = await Promise.all([
+  const failures = [
+    ['NetworkError', json({ error: 'invalid_grant' }, 503)],
+    ['NetworkError', hangUp],
+    ['OAuthError', json({ error: 'unknown REFRESH-1', error_description: 'REFRESH-1' }, 400)],
+    ['NetworkError', json({ refresh_token: 'REFRESH-2' }, 200, { 'retry-after': 1 })],
+  ];
+  for (const [name, failure] of failures) {
+    const first = json({ access_token: 'A', refresh_token: 'REFRESH-1', expires_in: 0.001 });
+    app.route('/token', inTurn(first, failure, json({ access_token: 'B' })));
+    await requestToken(page, '/token');
+    const [error, ...others] = await page.evaluate(() =>
+      Promise.all([
         text('/api', { authKey: 'k' }).catch(String),
         xhr('/api', 'k'),
         outcome(fetch('/api', { authKey: 'k', method: 'OPTIONS' })),
-      ]);
-      return [error, ...others].join(' ');
-    });
-  const outcomes = [await attempt(), await attempt(), await attempt(), await attempt()];
-  expect(outcomes.map((text) => text.replace(/:.*\./, ''))).toEqual(
-    ['NetworkError', 'NetworkError', 'OAuthError', 'NetworkError'].map((name) => `${name} error ${name}`),
-  );
-  expect(outcomes.join()).not.toContain('REFRESH');
-  expect([app.received('/api'), await checkedKeys(page)]).toEqual([[], ['k']]);
-  expect(await keyedText(page, '/api', 'k')).toBe('Bearer B');
+      ]),
+    );
+    expect([error.split(':')[0], ...others]).toEqual([name, 'error', name]);
+    expect(error).not.toContain('REFRESH');
+    expect([app.received('/api'), await checkedKeys(page)]).toEqual([[], ['k']]);
+  }
+  expect(forms(app)).toHaveLength(8);
+  await expect.poll(() => keyedText(page, '/api', 'k')).toBe('Bearer B');
   expect(forms(app).at(-1).refresh_token).toBe('REFRESH-2');
+});
+
+test('refresh() calls that overlap share one exchange, in any tab', async ({ page, driver, app }) => {
+  const second = await driver.open(app.url());
+  const held = gate();
+  const late = (request, response) =>
+    held.opened.then(() => json({ access_token: 'B', scope: 's' })(request, response));
+  app.route('/token', inTurn(json({ access_token: 'A', refresh_token: 'R' }), late, json({ access_token: 'C' })));
+  await requestToken(page, '/token');
+  for (const tab of [page, second]) {
+    await tab.evaluate(async () => {
+      window.all = Promise.all([authStorage.refresh('k'), authStorage.refresh('k'), text('/api', { authKey: 'k' })]);
+      // Answered after the calls above have reached the vault.
+      await authStorage.removeItem('another');
+    });
+  }
+  held.open();
+  for (const tab of [page, second])
+    expect(await tab.evaluate(() => all)).toEqual([{ scope: 's' }, { scope: 's' }, 'Bearer B']);
+  expect(forms(app)).toHaveLength(2);
+  expect([await attempt(page, 'refresh', 'k'), await keyedText(second, '/api', 'k')]).toEqual([{}, 'Bearer C']);
+
+  await setItem(page, 'plain', 'Bearer p');
+  expect([await attempt(page, 'refresh', 'plain'), await attempt(page, 'refresh', 'unknown')]).toMatchObject([
+    { name: 'InvalidStateError' },
+    { name: 'NotFoundError' },
+  ]);
+  expect(await page.evaluate(() => authStorage.protection)).toBe('vault');
 });

@@ -1,15 +1,14 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { admits, readTokenReply, refreshForm } from '../../src/vault/token-reply.ts';
+import { admits, readTokenReply } from '../../src/vault/token-reply.ts';
 import { checkTokenRequest } from '../../src/vault/token-request.ts';
 
+const LONG = '0123456789/abcdefghijklmnopqrstuvwxyz+ABCDEFGHI=';
 const read = (fields, status = 200) =>
-  readTokenReply({
-    status,
-    body: typeof fields === 'string' ? fields : JSON.stringify(fields),
-    sentAt: 1000,
-    secrets: ['OLD'],
-  });
+  readTokenReply(
+    { status, body: typeof fields === 'string' ? fields : JSON.stringify(fields), sentAt: 1000 },
+    { secrets: ['OLD', LONG], given: ['x'] },
+  );
 
 test('what real providers send is accepted', () => {
   for (const reply of [
@@ -39,6 +38,21 @@ test('an unusable reply names its cause', () => {
   }
 });
 
+test('an error keeps its description, unless that quotes any part of a secret', () => {
+  const messageFor = (error_description) => {
+    try {
+      read({ error: 'invalid_request', error_description }, 400);
+    } catch ({ message }) {
+      return message.replace('The token endpoint refused the request: invalid_request.', '');
+    }
+  };
+  assert.equal(messageFor('AADSTS70008: expired.\r\nTrace ID: 1'), ' AADSTS70008: expired. Trace ID: 1');
+  assert.equal(messageFor('z'.repeat(9000)), ` ${'z'.repeat(500)}`);
+  for (const quote of [LONG, `${LONG.slice(5, 25)}…`, encodeURIComponent(LONG), 'OLD', 'x', '.'.repeat(485) + LONG])
+    assert.equal(messageFor(`Bad: ${quote}`), '');
+  assert.equal(messageFor({ text: 1 }), '');
+});
+
 test('a field that repeats a token is kept from the page', () => {
   const { info } = read({ access_token: 'ACCESS', refresh_token: 'REFRESH', id_token: 'ACCESS', scope: 'a REFRESH' });
   assert.deepEqual([info.idToken, info.scope], [undefined, undefined]);
@@ -61,12 +75,4 @@ test('an endpoint is HTTPS or loopback', () => {
     assert.equal(check(`http://${host}/`).endpoint, `http://${host}/`);
   for (const url of ['http://localhost.example/', 'http://127.0.0.1.example/', 'http://notlocalhost/', 'file:///x'])
     assert.throws(() => check(url), { name: 'SecurityError' });
-});
-
-test('a refresh repeats the client, not the code', () => {
-  assert.deepEqual(refreshForm({ grant_type: 'password', code: 'c', password: 'p', client_id: 'app' }, 'R'), {
-    grant_type: 'refresh_token',
-    refresh_token: 'R',
-    client_id: 'app',
-  });
 });

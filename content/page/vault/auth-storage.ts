@@ -1,5 +1,12 @@
-import { checkTokenRequest } from '../../../src/vault/token-request.ts';
-import type { AuthStorage as Api, ItemOptions, TokenInfo, TokenRequest } from '../../../src/vault/types.ts';
+import { checkParams, checkTokenRequest } from '../../../src/vault/token-request.ts';
+import type {
+  AuthStorage as Api,
+  ItemOptions,
+  RedirectTerms,
+  SignInRequest,
+  TokenInfo,
+  TokenRequest,
+} from '../../../src/vault/types.ts';
 import { checkKey, checkOptions, checkValue } from '../../../src/vault/validate.ts';
 import { getHandler, setHandler } from '../facade.ts';
 import { dispatch } from '../natives.ts';
@@ -60,6 +67,41 @@ class AuthStorage extends EventTarget implements Omit<Api, 'addEventListener' | 
     );
     await live;
     return (await exchanged).info;
+  }
+
+  async refresh(name: string): Promise<TokenInfo> {
+    const key = checked(() => checkKey(name));
+    forget(key);
+    const [info] = await Promise.all([call('vault.refresh', { key }), warm(key)]);
+    return info;
+  }
+
+  async signOut(name: string): Promise<{ revoked: boolean }> {
+    const key = checked(() => checkKey(name));
+    forget(key);
+    const removed = call('vault.signOut', { key });
+    await track(
+      { key },
+      removed.then(({ update }) => update),
+    );
+    return { revoked: await call('vault.revoked', { revocation: (await removed).revocation }).catch(() => false) };
+  }
+
+  redirectUri(terms: RedirectTerms): Promise<string> {
+    return call('vault.redirectUri', terms);
+  }
+
+  // Until it has succeeded, the key keeps its old value and keys() its old answer.
+  async signIn(name: string, request: SignInRequest): Promise<TokenInfo> {
+    const key = checked(() => checkKey(name));
+    checked(() => checkParams(request?.params ?? {}));
+    const { update, info } = await call('vault.signIn', { key, request });
+    await Promise.all([track({ key, stored: {} }, Promise.resolve(update)), warm(key)]);
+    return info;
+  }
+
+  get protection(): 'vault' {
+    return 'vault';
   }
 
   keys(): string[] {

@@ -1,7 +1,7 @@
 import { type Failure, Refusal } from '../../../src/errors.ts';
 import type { Input, Output, Reply } from '../../../src/messages.ts';
 import { TO_PAGE, TO_RELAY, type ToPage, type ToRelay } from '../../../src/vault/bus.ts';
-import type { Notice, VaultPageCommands } from '../../../src/vault/commands.ts';
+import type { Notice, PageCalls } from '../../../src/vault/commands.ts';
 import { dispatch, listen } from '../natives.ts';
 
 const bus = performance;
@@ -57,10 +57,10 @@ async function receive({ detail }: CustomEvent<string>): Promise<void> {
   }
 }
 
-export function call<Name extends keyof VaultPageCommands>(
+export function call<Name extends keyof PageCalls>(
   command: Name,
-  input: Input<VaultPageCommands[Name]>,
-): Promise<Output<VaultPageCommands[Name]>> {
+  input: Input<PageCalls[Name]>,
+): Promise<Output<PageCalls[Name]>> {
   if (!listening) {
     listening = true;
     listen(bus, TO_PAGE, receive);
@@ -73,7 +73,7 @@ export function call<Name extends keyof VaultPageCommands>(
     awaitingReply.set(id, (reply) => {
       awaitingReply.delete(id);
       if ('failure' in reply) reject(pageError(reply.failure));
-      else resolve(reply.output as Output<VaultPageCommands[Name]>);
+      else resolve(reply.output as Output<PageCalls[Name]>);
     });
     toRelay({ id, command, input });
   });

@@ -1,0 +1,42 @@
+import * as v from 'valibot';
+import type { OAuthPageCommands } from '../../src/vault/commands.ts';
+import { randomId } from '../../src/vault/item.ts';
+import { checkRedirectTerms, redirectUriFor } from '../../src/vault/redirect-uri.ts';
+import type { RedirectTerms } from '../../src/vault/types.ts';
+import type { Handlers } from '../router.ts';
+import { asClient, checkedLater, originOf } from '../vault/page-commands.ts';
+import { nextMoment, refreshNow } from '../vault/tokens.ts';
+import { eraseAndRevoke } from './revocation.ts';
+
+const revocations = new Map<string, Promise<boolean>>();
+const REVOCATION_KEPT_MS = 60_000;
+
+export const oauthPageCommands: Handlers<OAuthPageCommands> = {
+  'vault.refresh': {
+    input: v.object({ key: v.string() }),
+    run({ key }, sender) {
+      const arrived = nextMoment();
+      return asClient(sender, key, (client, stepAside) => refreshNow(client, key, arrived, stepAside));
+    },
+  },
+  'vault.signOut': {
+    input: v.object({ key: v.string() }),
+    async run({ key }, sender) {
+      const { inForce, revoked } = await asClient(sender, key, (client) =>
+        eraseAndRevoke(client.partition, key, client),
+      );
+      const revocation = randomId();
+      revocations.set(revocation, revoked);
+      setTimeout(() => revocations.delete(revocation), REVOCATION_KEPT_MS);
+      return { update: await inForce, revocation };
+    },
+  },
+  'vault.revoked': {
+    input: v.object({ revocation: v.string() }),
+    run: ({ revocation }) => revocations.get(revocation) ?? false,
+  },
+  'vault.redirectUri': {
+    input: checkedLater<RedirectTerms>(),
+    run: (terms, sender) => redirectUriFor(originOf(sender), checkRedirectTerms(terms, originOf(sender))),
+  },
+};
