@@ -6,6 +6,7 @@ import type { RedirectTerms } from '../../src/vault/types.ts';
 import type { Handlers } from '../router.ts';
 import { asClient, checkedLater, originOf } from '../vault/page-commands.ts';
 import { nextMoment, refreshNow } from '../vault/tokens.ts';
+import { inRemovalTurn } from '../vault/writes.ts';
 import { eraseAndRevoke } from './revocation.ts';
 
 const revocations = new Map<string, Promise<boolean>>();
@@ -22,11 +23,17 @@ export const oauthPageCommands: Handlers<OAuthPageCommands> = {
   'vault.signOut': {
     input: v.object({ key: v.string() }),
     async run({ key }, sender) {
-      const { inForce, revoked } = await asClient(sender, key, (client) =>
-        eraseAndRevoke(client.partition, key, client),
+      const { inForce, revoked } = await asClient(
+        sender,
+        key,
+        (client) => eraseAndRevoke(client.partition, key, client),
+        inRemovalTurn,
       );
       const revocation = randomId();
-      revocations.set(revocation, revoked);
+      revocations.set(
+        revocation,
+        revoked.then(({ accepted }) => accepted > 0),
+      );
       setTimeout(() => revocations.delete(revocation), REVOCATION_KEPT_MS);
       return { update: await inForce, revocation };
     },

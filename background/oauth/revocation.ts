@@ -1,40 +1,61 @@
+import type { Secret } from '../../src/vault/item.ts';
 import type { PartitionId } from '../../src/vault/partition.ts';
 import { revokeTokens } from '../../src/vault/token-grant.ts';
 import type { Stored } from '../vault/disk.ts';
 import type { Client } from '../vault/documents.ts';
 import { directoryOf, readItem } from '../vault/store.ts';
 import { senderFor } from '../vault/token-endpoint.ts';
-import { erase, type Written } from '../vault/writes.ts';
+import { takeCancelled } from '../vault/tokens.ts';
+import { erase, inRemovalTurn, type Written } from '../vault/writes.ts';
+
+/** Of the keys that had a revocation endpoint, how many a provider accepted and how many none did. */
+export interface Revoked {
+  accepted: number;
+  unrevoked: number;
+}
 
 /** Well under the number of token requests that one site may have under way. */
 const KEYS_AT_ONCE = 8;
 
-async function revokeAll(partition: PartitionId, items: Stored[]): Promise<boolean> {
-  const send = senderFor(partition);
+async function revokeEach(partition: PartitionId, items: Stored[]): Promise<Revoked> {
   const waiting = items.values();
-  let accepted = 0;
+  const counts = { accepted: 0, unrevoked: 0 };
   const work = async (): Promise<void> => {
     for (const { open } of waiting) {
       const secret = await open().catch(() => undefined);
-      if (secret && (await revokeTokens(secret, send))) accepted++;
+      if (!secret?.revocation) continue;
+      const accepted = await revokeTokens(secret, senderFor(partition));
+      counts[accepted ? 'accepted' : 'unrevoked']++;
     }
   };
   await Promise.all(Array.from({ length: KEYS_AT_ONCE }, work));
-  return accepted > 0;
+  return counts;
 }
 
-/** Erases a key, or with null all keys, and then starts to revoke what they held. `revoked` never rejects. */
+/** Erases a key, or with null all keys, and then starts to revoke what they held. Call it in a removal's turn. */
 export async function eraseAndRevoke(
   partition: PartitionId,
   key: string | null,
   author?: Client,
-): Promise<Written & { revoked: Promise<boolean> }> {
+): Promise<Written & { revoked: Promise<Revoked> }> {
   const keys = key === null ? [...(await directoryOf(partition)).keys()] : [key];
   // An item that cannot be read is still removed.
   const items = await Promise.all(keys.map((each) => readItem(partition, each).catch(() => undefined)));
   const written = await erase(partition, key, author);
+  const revokeLate = (secret: Secret | undefined): unknown => secret && revokeTokens(secret, senderFor(partition));
+  for (const arriving of takeCancelled(partition, key)) void arriving.then(revokeLate);
   const readable = items.filter((stored) => stored !== undefined);
   // Requests that were made before the removal get their answers first.
-  const revoked = written.inForce.catch(() => {}).then(() => revokeAll(partition, readable));
+  const revoked = written.inForce.catch(() => {}).then(() => revokeEach(partition, readable));
   return { ...written, revoked };
+}
+
+/** Resolves when the keys are gone. `revoked` resolves when their providers have answered, and never rejects. */
+export async function removeAndRevoke(
+  partition: PartitionId,
+  key: string | null,
+): Promise<{ revoked: Promise<Revoked> }> {
+  const { inForce, revoked } = await inRemovalTurn(partition, key, () => eraseAndRevoke(partition, key));
+  await inForce;
+  return { revoked };
 }

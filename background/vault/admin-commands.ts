@@ -1,18 +1,29 @@
 import * as v from 'valibot';
 import { hostFromInput } from '../../src/site-switch.ts';
 import type { KeySummary, VaultAdminCommands } from '../../src/vault/commands.ts';
+import type { Item } from '../../src/vault/item.ts';
 import { isExpired } from '../../src/vault/key-list.ts';
-import { type PartitionId, parsePartition } from '../../src/vault/partition.ts';
-import { eraseAndRevoke } from '../oauth/revocation.ts';
+import { parsePartition } from '../../src/vault/partition.ts';
+import { removeAndRevoke } from '../oauth/revocation.ts';
 import type { Handlers } from '../router.ts';
 import { sitesOff, switchSite } from './site-switch.ts';
 import { vaultReady } from './startup.ts';
 import { allItems } from './store.ts';
-import { inTurn } from './writes.ts';
+import { removeWhere } from './writes.ts';
 
-/** Resolves when the keys are gone, without waiting for their providers. */
-async function remove(partition: PartitionId, key: string | null): Promise<void> {
-  await (await inTurn(partition, key, () => eraseAndRevoke(partition, key))).inForce;
+export function summaryOf(item: Item): KeySummary {
+  const { partition: id, key, origins, persist, size, created, updated, lastUsed, expiresAt, refresh } = item;
+  const times = { created, updated, lastUsed, expiresAt };
+  return {
+    id,
+    partition: parsePartition(id),
+    key,
+    origins,
+    persist,
+    size,
+    ...times,
+    refreshEndpoint: refresh?.endpoint,
+  };
 }
 
 export async function listKeys(): Promise<KeySummary[]> {
@@ -21,31 +32,18 @@ export async function listKeys(): Promise<KeySummary[]> {
   return (await allItems())
     .filter((item) => !isExpired(item, now))
     .sort((a, b) => a.order - b.order)
-    .map(({ partition, key, origins, persist, size, created, updated, lastUsed, expiresAt, refresh }) => ({
-      id: partition,
-      partition: parsePartition(partition),
-      key,
-      origins,
-      persist,
-      size,
-      created,
-      updated,
-      lastUsed,
-      expiresAt,
-      refreshEndpoint: refresh?.endpoint,
-    }));
+    .map(summaryOf);
 }
 
-export async function forgetKeys(matches: (origin: string) => boolean): Promise<void> {
-  const ids = new Set((await listKeys()).filter(({ partition }) => matches(partition.origin)).map(({ id }) => id));
-  await Promise.all([...ids].map((id) => remove(id, null)));
+export function forgetKeys(matches: (origin: string) => boolean): Promise<void> {
+  return removeWhere(({ origin }) => matches(origin), removeAndRevoke);
 }
 
 export const vaultAdminCommands: Handlers<VaultAdminCommands> = {
   'keys.list': { input: v.null(), run: listKeys },
   'keys.remove': {
     input: v.object({ id: v.string(), key: v.nullable(v.string()) }),
-    run: ({ id, key }) => remove(id, key),
+    run: async ({ id, key }) => void (await removeAndRevoke(id, key)),
   },
   'keys.removeAll': { input: v.null(), run: () => forgetKeys(() => true) },
   'sites.listOff': { input: v.null(), run: sitesOff },

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { LEASE_KINDS, type VaultPageCommands } from '../../src/vault/commands.ts';
-import { parsePartition, partitionOf } from '../../src/vault/partition.ts';
+import { type PartitionId, parsePartition, partitionOf } from '../../src/vault/partition.ts';
 import { readMarker } from '../../src/vault/rules.ts';
 import { checkTokenRequest } from '../../src/vault/token-request.ts';
 import { dueAt } from '../../src/vault/token-schedule.ts';
@@ -15,16 +15,17 @@ import { markerFor } from './leases.ts';
 import { nextSequence } from './startup.ts';
 import { directoryOf, touchItem } from './store.ts';
 import { exchange, freshItem, nextMoment } from './tokens.ts';
-import { erase, inTurn, put } from './writes.ts';
+import { erase, inRemovalTurn, inTurn, put } from './writes.ts';
 
-export function asClient<T>(
+export function asClient<T, S extends Scope>(
   sender: Sender,
-  scope: Scope,
+  scope: S,
   task: (client: Client, stepAside: StepAside) => Promise<T>,
+  turn: (partition: PartitionId, scope: S, task: (stepAside: StepAside) => Promise<T>) => Promise<T> = inTurn,
 ): Promise<T> {
   const partition = partitionOf(sender);
   if (typeof scope === 'string') checkKey(scope);
-  return inTurn(partition, scope, async (stepAside) => task(await enrol(partition, sender), stepAside));
+  return turn(partition, scope, async (stepAside) => task(await enrol(partition, sender), stepAside));
 }
 
 export const originOf = (sender: Sender): string => parsePartition(partitionOf(sender)).origin;
@@ -58,11 +59,12 @@ export const vaultPageCommands: Handlers<VaultPageCommands> = {
   'vault.remove': {
     input: v.object({ key: v.string() }),
     run: async ({ key }, sender) =>
-      (await asClient(sender, key, (client) => erase(client.partition, key, client))).inForce,
+      (await asClient(sender, key, (client) => erase(client.partition, key, client), inRemovalTurn)).inForce,
   },
   'vault.clear': {
     input: v.null(),
-    run: async (_, sender) => (await asClient(sender, null, (client) => erase(client.partition, null, client))).inForce,
+    run: async (_, sender) =>
+      (await asClient(sender, null, (client) => erase(client.partition, null, client), inRemovalTurn)).inForce,
   },
   'vault.requestToken': {
     input: v.object({ key: v.string(), request: checkedLater<TokenRequest>() }),

@@ -1,4 +1,6 @@
 // These functions run in their key's turn, which is what makes one refresh serve all tabs.
+import type { Secret } from '../../src/vault/item.ts';
+import type { PartitionId } from '../../src/vault/partition.ts';
 import {
   cannotRefresh,
   exchangeTokens,
@@ -9,7 +11,7 @@ import {
   wantsRefresh,
 } from '../../src/vault/token-grant.ts';
 import type { CheckedTokenRequest } from '../../src/vault/token-request.ts';
-import type { StepAside } from '../../src/vault/turns.ts';
+import { Cancelled, type StepAside } from '../../src/vault/turns.ts';
 import type { TokenInfo } from '../../src/vault/types.ts';
 import { noSuchKey } from '../../src/vault/validate.ts';
 import type { Stored } from './disk.ts';
@@ -30,7 +32,7 @@ type Outcome = Omit<Refreshed, 'next'> & { ended: number; revision?: string };
 const outcomes = new Map<string, Outcome>();
 const OUTCOME_KEPT_MS = 30_000;
 
-async function record(partition: string, key: string, result: Omit<Refreshed, 'next'>): Promise<Outcome> {
+async function record(partition: PartitionId, key: string, result: Omit<Refreshed, 'next'>): Promise<Outcome> {
   const name = `${partition} ${key}`;
   const outcome = { ...result, revision: (await readItem(partition, key))?.item.revision, ended: nextMoment() };
   outcomes.set(name, outcome);
@@ -39,9 +41,46 @@ async function record(partition: string, key: string, result: Omit<Refreshed, 'n
 }
 
 /** The outcome that a call waited for, unless the key has been written since. */
-function awaited(partition: string, key: string, stored: Stored | undefined, arrived: number): Outcome | undefined {
+function awaited(
+  partition: PartitionId,
+  key: string,
+  stored: Stored | undefined,
+  arrived: number,
+): Outcome | undefined {
   const last = outcomes.get(`${partition} ${key}`);
   return last && arrived < last.ended && last.revision === stored?.item.revision ? last : undefined;
+}
+
+/** What the exchanges that a removal has cancelled may yet bring. */
+const cancelled = new Set<{ partition: PartitionId; key: string; arriving: Promise<Secret | undefined> }>();
+
+/** For a removal that revokes. A null key is all keys. */
+export function takeCancelled(partition: PartitionId, key: string | null): Promise<Secret | undefined>[] {
+  return [...cancelled]
+    .filter((each) => each.partition === partition && (key === null || each.key === key) && cancelled.delete(each))
+    .map(({ arriving }) => arriving);
+}
+
+/** A removal does not abort the request, because the provider may have issued tokens that should be revoked. */
+function awaitProvider<T extends Refreshed>(
+  partition: PartitionId,
+  key: string,
+  stepAside: StepAside,
+  work: () => Promise<T>,
+): Promise<T> {
+  return stepAside((signal) => {
+    const result = work();
+    signal.addEventListener('abort', () => {
+      const arriving = result.then(
+        ({ next, info }) => info && next?.secret,
+        () => undefined,
+      );
+      const entry = { partition, key, arriving };
+      cancelled.add(entry);
+      setTimeout(() => cancelled.delete(entry), OUTCOME_KEPT_MS);
+    });
+    return result;
+  });
 }
 
 export async function exchange(
@@ -53,7 +92,10 @@ export async function exchange(
   const { partition } = client;
   // An authorization code works once, so it is not spent on a vault that is full.
   if (!(await readItem(partition, key))) await placeForKey(partition);
-  const { terms, secret, info } = await stepAside(exchangeTokens(request, senderFor(partition)));
+  const { next, info } = await awaitProvider(partition, key, stepAside, () =>
+    exchangeTokens(request, senderFor(partition)).then(({ info, ...next }) => ({ next, info })),
+  );
+  const { terms, secret } = next;
   const written = await put(partition, key, terms, secret, client);
   await record(partition, key, {});
   await sweepBy(terms.expiresAt);
@@ -63,7 +105,9 @@ export async function exchange(
 async function refresh({ item, open }: Stored, occasion: Occasion, stepAside: StepAside): Promise<Outcome> {
   const { partition, key } = item;
   const held = { terms: item, secret: await open() };
-  const { next, ...result } = await stepAside(refreshTokens(held, occasion, senderFor(partition)));
+  const { next, ...result } = await awaitProvider(partition, key, stepAside, () =>
+    refreshTokens(held, occasion, senderFor(partition)),
+  );
   if (next) await put(partition, key, next.terms, next.secret);
   else if (next === null) await erase(partition, key);
   return record(partition, key, result);
@@ -91,7 +135,11 @@ export async function freshItem(
     const { revision, refresh: plan } = stored.item;
     const occasion = rejected === revision ? 'rejected' : unreachable === revision ? 'unreachable' : 'use';
     if (!wantsRefresh(plan, occasion, Date.now())) return stored;
-    outcome = await refresh(stored, occasion, stepAside);
+    outcome = await refresh(stored, occasion, stepAside).catch((error: unknown) => {
+      // The request was made before the removal, so it may still have a token that works.
+      if (error instanceof Cancelled) return { error: noSuchKey(), ended: nextMoment() };
+      throw error;
+    });
     stored = await readItem(partition, key);
   }
   const plan = stored?.item.refresh;

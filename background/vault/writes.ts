@@ -87,13 +87,14 @@ export async function put(
   if (isExpired(terms, now)) return erase(partition, key, author);
   const replaced = (await readItem(partition, key))?.item;
   const order = replaced?.order ?? (await placeForKey(partition));
-  const { origins, expiresAt, refresh } = terms;
+  const { origins, expiresAt, refresh, dpop } = terms;
   const item = {
     partition,
     key,
     origins,
     expiresAt,
     refresh,
+    dpop,
     persist: terms.persist && !isPrivate(partition),
     revision: randomId(),
     size: JSON.stringify(secret).length,
@@ -111,10 +112,13 @@ export async function remove(partition: PartitionId, key: string | null): Promis
 }
 
 /** Empties the matching partitions, also those whose first key is still on its way. */
-export async function removeWhere(matches: (partition: Partition) => boolean): Promise<void> {
-  const removals = new Map<PartitionId, Promise<void>>();
+export async function removeWhere(
+  matches: (partition: Partition) => boolean,
+  removal: (partition: PartitionId, key: null) => Promise<unknown> = remove,
+): Promise<void> {
+  const removals = new Map<PartitionId, Promise<unknown>>();
   const start = (id: PartitionId): void => {
-    if (!removals.has(id) && matches(parsePartition(id))) removals.set(id, remove(id, null));
+    if (!removals.has(id) && matches(parsePartition(id))) removals.set(id, removal(id, null));
   };
   for (const id of turnsOf.keys()) start(id);
   await vaultReady();

@@ -12,6 +12,8 @@ export interface Secret {
   revocation?: { endpoint: string; client: Record<string, string> };
   /** Why the last refresh failed. It is sealed because a provider's text may name the person. */
   failure?: Failure;
+  /** The DPoP key of an item in memory, where the browser stores only JSON. */
+  dpopKey?: JsonWebKey;
 }
 
 /** When and where a key is refreshed. All times are epoch milliseconds. */
@@ -41,10 +43,12 @@ export interface Item extends KeyEntry {
   updated: number;
   lastUsed?: number;
   refresh?: RefreshPlan;
+  /** `bound` says that each request needs a proof. Only an item on disk can hold a key pair. */
+  dpop?: { bound: boolean; keyPair?: CryptoKeyPair };
 }
 
 /** What a write says about an item; the vault adds the rest. */
-export type Terms = Pick<Item, 'origins' | 'persist' | 'expiresAt' | 'refresh'>;
+export type Terms = Pick<Item, 'origins' | 'persist' | 'expiresAt' | 'refresh' | 'dpop'>;
 
 export const entryOf = ({ key, order, expiresAt }: KeyEntry): KeyEntry => ({ key, order, expiresAt });
 

@@ -1,6 +1,6 @@
 import { expect, test } from '../support/fixtures.ts';
 import { checkedKeys, heldRoute, keyedText, setItem } from '../support/in-page.ts';
-import { attempt, forms, json, requestToken } from '../support/token-endpoint.ts';
+import { attempt, forms, gate, json, posts, requestToken } from '../support/token-endpoint.ts';
 
 async function signedIn(page, app, key = 'k') {
   app.route('/token', json({ access_token: `A-${key}`, refresh_token: `R-${key}` }));
@@ -51,4 +51,29 @@ test("the extension's pages revoke without waiting, and removeItem does not revo
   await expect
     .poll(() => revokedTokens(app).sort())
     .toEqual(['A-one', 'A-three', 'A-two', 'R-one', 'R-three', 'R-two']);
+});
+
+test('signOut does not wait for an exchange or a refresh, and revokes what they bring', async ({ page, app }) => {
+  const interrupted = async (name, start) => {
+    const [held, before] = [gate(), posts(app).length];
+    const late = json({ access_token: `A-${name}`, refresh_token: `R-${name}` });
+    app.route('/token', (request, response) => held.opened.then(() => late(request, response)));
+    const cancelled = start();
+    await expect.poll(() => posts(app).length).toBe(before + 1);
+    const results = [await attempt(page, 'signOut', 'k'), (await cancelled).name];
+    held.open();
+    await expect.poll(() => revokedTokens(app).slice(-2)).toEqual([`R-${name}`, `A-${name}`]);
+    return [...results, await keyedText(page, '/api', 'k')];
+  };
+  expect(await interrupted('first', () => requestToken(page, '/token', { revocationEndpoint: '/revoke' }))).toEqual([
+    { revoked: false },
+    'AbortError',
+    'NotFoundError',
+  ]);
+  await signedIn(page, app);
+  expect(await interrupted('rotated', () => attempt(page, 'refresh', 'k'))).toEqual([
+    { revoked: true },
+    'AbortError',
+    'NotFoundError',
+  ]);
 });
