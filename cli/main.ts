@@ -6,7 +6,6 @@ import { BROWSER_NAMES } from '../src/identity.ts';
 import { webOrigin } from '../src/session/hosts.ts';
 import { FORMATS } from '../src/session/write.ts';
 import { convert } from './convert.ts';
-import { open } from './open.ts';
 import { packageRoot } from './package-root.ts';
 import { UsageError } from './terminal.ts';
 
@@ -55,6 +54,8 @@ async function runOpen(args: string[]): Promise<void> {
   if (positionals.length > 1) throw new UsageError('open takes one URL at most.');
   if (values['profile-dir'] === '') throw new UsageError('--profile-dir needs a folder.');
   const url = positionals[0] === undefined ? undefined : parseUrl(positionals[0]);
+  // Only this command needs Playwright, which is slow to load and may not be installed.
+  const { open } = await import('./open.ts');
   await open({ browser, url, directory: values['profile-dir'], headless: values.headless ?? false });
 }
 

@@ -1,6 +1,6 @@
 import { readFile, realpath, stat } from 'node:fs/promises';
 import { getSystemErrorMap } from 'node:util';
-import { checkFileSize } from '../src/session/text.ts';
+import { checkFileSize } from '../src/session/limits.ts';
 import { replaceFile } from './replace-file.ts';
 
 /** Replaces a file in one step, readable by its owner alone. */

@@ -5,14 +5,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import * as v from 'valibot';
 import type { BrowserName } from '../src/identity.ts';
 import { Collector } from '../src/session/collector.ts';
+import { fit } from '../src/session/fit.ts';
 import { readServoFile, SERVO_FILES } from '../src/session/formats/servo-profile.ts';
 import { type Cookie, cookieId, isExpired, KINDS, type Kind, type Skipped, type State } from '../src/session/state.ts';
 import { importState, type Send } from '../src/session/transfer.ts';
 import { countedKind } from '../src/session/wording.ts';
-import { fit, writeSession } from '../src/session/write.ts';
+import { writeSession } from '../src/session/write.ts';
 import type { Link } from './link.ts';
 import { errorCode, explain, readLimited, writePrivate } from './private-file.ts';
-import { reportSkipped } from './terminal.ts';
+import { unreadFolders } from './servo-folder.ts';
+import { report } from './terminal.ts';
 
 /** What one browser profile last wrote to each file. Two digests stand for a write that may not have ended. */
 const Ledger = v.object({
@@ -29,6 +31,7 @@ interface Found {
   digest: string;
   state: State;
   skipped: Skipped[];
+  warnings: Skipped[];
 }
 
 const sha256 = (content: Uint8Array | string): string => createHash('sha256').update(content).digest('hex');
@@ -75,7 +78,7 @@ export class ProfileFiles {
     try {
       const [bytes, out] = [await readLimited(path), new Collector(Date.now())];
       readServoFile(kind, bytes, out);
-      return { digest: sha256(bytes), state: out.state(), skipped: out.skipped };
+      return { digest: sha256(bytes), state: out.state(), skipped: out.skipped, warnings: out.warnings };
     } catch (error) {
       if (errorCode(error) === 'ENOENT') return undefined;
       this.#leaveAlone(kind, explain(error).replace(`${fileName}: `, ''));
@@ -93,6 +96,7 @@ export class ProfileFiles {
       .then((text) => v.parse(Ledger, JSON.parse(text)))
       .catch(() => undefined);
     this.#ledger = known?.id === id ? known : { version: 1, id, files: {}, refused: [] };
+    report({ skipped: unreadFolders(this.folder) });
     for (const kind of KINDS) {
       const found = await this.#find(kind);
       if (!found) continue;
@@ -109,16 +113,16 @@ export class ProfileFiles {
     await this.#writing;
   }
 
-  async #replace(kind: Kind, { state, skipped }: Found): Promise<void> {
+  async #replace(kind: Kind, { state, skipped, warnings }: Found): Promise<void> {
     const { fileName } = SERVO_FILES[kind];
     let count = state[kind].length;
-    reportSkipped(skipped);
+    report({ skipped, warnings });
     if (kind === 'storage') {
       await this.link.send('link.replaceStorage', { storage: state.storage });
     } else {
       await this.link.send('link.clear', { kind });
       const outcome = await importState(state, this.link.send as Send);
-      reportSkipped(outcome.skipped);
+      report(outcome);
       count = outcome.imported[kind];
       if (kind === 'cookies') this.#passedOn = outcome.refused;
       else if (outcome.skipped.length > 0) this.#leaveAlone(kind, 'The extension did not take it.');

@@ -1,5 +1,6 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
+import { summarise } from '../src/session/report.ts';
 import type { Skipped } from '../src/session/state.ts';
 
 /** A mistake in the arguments, which exits with status 2. */
@@ -7,8 +8,9 @@ export class UsageError extends Error {}
 
 const PASSPHRASE_SETTING = 'AUTH_STORAGE_PASSPHRASE';
 
-export function reportSkipped(skipped: Skipped[]): void {
-  for (const { entry, reason } of skipped) console.error(`Skipped: ${entry}. ${reason}`);
+export function report({ skipped, warnings = [] }: { skipped: Skipped[]; warnings?: Skipped[] }): void {
+  for (const { entry, reason } of summarise(skipped)) console.error(`Skipped: ${entry}. ${reason}`);
+  for (const { entry, reason } of summarise(warnings)) console.error(`Warning: ${entry}. ${reason}`);
 }
 
 async function askUnseen(question: string): Promise<string> {

@@ -1,10 +1,11 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
+import { fit } from '../../src/session/fit.ts';
 import { MIN_PASSPHRASE_LENGTH } from '../../src/session/formats/bundle.ts';
-import { filterBySite, KINDS, type State } from '../../src/session/state.ts';
+import { filterBySite, hasEntries, KINDS, type State } from '../../src/session/state.ts';
 import { exportState, type Send } from '../../src/session/transfer.ts';
 import { describeCounts } from '../../src/session/wording.ts';
-import { FORMATS, type FormatName, fit, writeSession } from '../../src/session/write.ts';
+import { FORMATS, type FormatName, writeSession } from '../../src/session/write.ts';
 import { call, useAction } from '../commands.ts';
 import { Problem, Switch } from '../widgets.tsx';
 import { Modal, PassphraseField } from './parts.tsx';
@@ -54,7 +55,7 @@ export function ExportDialog({ query, isKept, onClose }: Props): JSX.Element {
     <Modal
       title="Export"
       action={name === 'bundle' ? 'Export' : 'Export unencrypted'}
-      canAct={KINDS.some((kind) => fitted?.state[kind].length)}
+      canAct={KINDS.some((kind) => fitted && hasEntries(fitted.state, kind))}
       busy={busy}
       onAction={() => run(save)}
       onClose={onClose}
@@ -77,6 +78,9 @@ export function ExportDialog({ query, isKept, onClose }: Props): JSX.Element {
         {query ? `, from sites that match “${query}”.` : '.'}
       </p>
       {fitted && fitted.losses.length > 0 && <p>This format cannot hold {fitted.losses.join('; ')}.</p>}
+      {fitted?.warnings.map((warning) => (
+        <p key={warning}>{warning}</p>
+      ))}
       <p class="muted">Vault tokens and private windows are never exported. Search for a site to export it alone.</p>
       {name === 'bundle' ? (
         <>

@@ -2,9 +2,9 @@ import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { Collector } from '../../src/session/collector.ts';
 import { MAX_KEPT_SITES } from '../../src/session/keeping.ts';
+import { checkFileSize } from '../../src/session/limits.ts';
 import { readInto } from '../../src/session/read.ts';
 import { KINDS, type Kind, type Skipped, type State, sitesOfKind } from '../../src/session/state.ts';
-import { checkFileSize } from '../../src/session/text.ts';
 import {
   type Effect,
   effectOn,
@@ -17,12 +17,14 @@ import { describeCounts } from '../../src/session/wording.ts';
 import { call, useAction } from '../commands.ts';
 import { Problem, Switch } from '../widgets.tsx';
 import { holdingReads } from './paced.ts';
-import { KIND_TITLES, Modal, PassphraseField, SkippedList, siteNames } from './parts.tsx';
+import { KIND_TITLES, Modal, PassphraseField, siteNames } from './parts.tsx';
+import { Report } from './report.tsx';
 
 interface Preview {
   formats: string[];
   state: State;
   skipped: Skipped[];
+  warnings: Skipped[];
   effects: [Kind, Effect][];
   sites: string[];
   total: number;
@@ -48,6 +50,7 @@ async function previewOf(files: File[], passphrase: string): Promise<Preview> {
     formats: [...formats],
     state,
     skipped: out.skipped,
+    warnings: out.warnings,
     effects: kinds.map((kind) => [kind, effectOn(kind, state, current)]),
     sites: [...new Set(kinds.flatMap((kind) => sitesOfKind(state, kind)))].sort(),
     total: kinds.reduce((sum, kind) => sum + state[kind].length, 0),
@@ -143,7 +146,8 @@ function ImportDialog({
               </Switch>
             </p>
           )}
-          <SkippedList skipped={preview.skipped} />
+          <Report title="Skipped" entries={preview.skipped} />
+          <Report title="Warnings" entries={preview.warnings} />
         </>
       )}
       {busy &&
@@ -156,7 +160,7 @@ function ImportDialog({
         {outcome && `Imported ${describeCounts((kind) => outcome.imported[kind])}.`}
         {outcome?.imported.storage ? ' Each origin gets its localStorage when you next load it.' : ''}
       </p>
-      {outcome && <SkippedList skipped={outcome.skipped} />}
+      {outcome && <Report title="Skipped" entries={outcome.skipped} />}
       <Problem message={error && (done === undefined ? `${error} Nothing was changed.` : error)} />
     </Modal>
   );

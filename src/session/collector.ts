@@ -1,7 +1,10 @@
 import { loginProblem } from '../http-auth/login.ts';
+import { siteOf } from '../site.ts';
 import { MIRROR_KEY } from '../vault/mirror.ts';
+import { toUnixSeconds } from './expiry.ts';
 import { canonicalHost, isIpLiteral, webOrigin } from './hosts.ts';
 import { hstsHostProblem } from './hsts.ts';
+import { checkEntries } from './limits.ts';
 import {
   byteLength,
   type Cookie,
@@ -11,6 +14,7 @@ import {
   type Kind,
   type Skipped,
   type State,
+  siteOfOrigin,
 } from './state.ts';
 import { labelOf } from './wording.ts';
 
@@ -22,17 +26,18 @@ export const MAX_STORAGE_LENGTH = 5 * 1024 * 1024;
 const EXPIRED = 'It has expired.';
 const NOT_WEB = 'The origin is not an http or https origin.';
 
-const capped = (expires: number | null): number | null => (expires === null ? null : Math.min(expires, LATEST_EXPIRY));
+const settleExpiry = (time: number | null): number | null => time && Math.min(toUnixSeconds(time), LATEST_EXPIRY);
 
 /** What browsers refuse in a cookie, after RFC 6265bis, section 5.7. */
-function cookieProblem({ name, value, path, secure, hostOnly }: Cookie): string | undefined {
+function cookieProblem({ name, value, path, secure, httpOnly, hostOnly }: Cookie): string | undefined {
   if (!name && !value) return 'It has neither a name nor a value.';
   if (/[^ -~\u0080-\uffff]|[;=]|^ | $/.test(name)) return 'The name has a character that cookies cannot hold.';
   if (/[^ -~\u0080-\uffff]|;|^ | $/.test(value)) return 'The value has a character that cookies cannot hold.';
   if (![name, value, path].every((text) => text.isWellFormed())) return 'It is not valid Unicode.';
   if (byteLength(name + value) > 4096) return 'Name and value are over 4,096 bytes.';
   if (!/^\/[ -:<-~\u0080-\uffff]{0,1023}$/.test(path)) return 'The path is not a cookie path.';
-  if (/^__(secure|host)-/i.test(name) && !secure) return 'A cookie with this prefix must be Secure.';
+  if (/^__(secure|host|http)-/i.test(name) && !secure) return 'A cookie with this prefix must be Secure.';
+  if (/^__(host-)?http-/i.test(name) && !httpOnly) return 'A cookie with this prefix must be HttpOnly.';
   if (/^__host-/i.test(name) && (!hostOnly || path !== '/')) return 'A __Host- cookie must be host-only, with path /.';
   return undefined;
 }
@@ -44,6 +49,8 @@ const settle: { [K in Kind]: (entry: Entries[K], now: number) => Entries[K] | st
     if (!domain) return 'The domain is not a host name.';
     const site = cookie.partition && webOrigin(cookie.partition.site);
     if (site === undefined) return 'The partition is not an http or https site.';
+    // Under another site than its own, a cookie is cross-site whatever a tool has filled in.
+    const crossSite = site !== null && (cookie.partition?.crossSite || siteOfOrigin(site) !== siteOf(domain));
     const settled: Cookie = {
       ...cookie,
       domain,
@@ -51,17 +58,16 @@ const settle: { [K in Kind]: (entry: Entries[K], now: number) => Entries[K] | st
       path: cookie.path.trim() || '/',
       // Tools write None for a cookie that had no SameSite, and browsers refuse None without Secure.
       sameSite: cookie.sameSite === 'none' && !cookie.secure ? 'unspecified' : cookie.sameSite,
-      expires: capped(cookie.expires),
-      partition: cookie.partition && site ? { site, crossSite: cookie.partition.crossSite } : null,
+      expires: settleExpiry(cookie.expires),
+      partition: site === null ? null : { site, crossSite },
     };
     return cookieProblem(settled) ?? (isExpired(settled, now) ? EXPIRED : settled);
   },
   hsts(entry, now) {
     const host = canonicalHost(entry.host.trim().replace(/^\.|\.$/g, ''));
     if (!host) return 'It is not a host name.';
-    return (
-      hstsHostProblem(host) ?? (isExpired(entry, now) ? EXPIRED : { ...entry, host, expires: capped(entry.expires) })
-    );
+    const settled = { ...entry, host, expires: settleExpiry(entry.expires) };
+    return hstsHostProblem(host) ?? (isExpired(settled, now) ? EXPIRED : settled);
   },
   logins(login) {
     const origin = webOrigin(login.origin);
@@ -79,6 +85,7 @@ const settle: { [K in Kind]: (entry: Entries[K], now: number) => Entries[K] | st
 /** The one way from a file into a State, so that every format is held to the same rules. */
 export class Collector {
   readonly skipped: Skipped[] = [];
+  readonly warnings: Skipped[] = [];
   readonly #entries: { [K in Kind]: Map<string, Entries[K]> } = {
     cookies: new Map(),
     hsts: new Map(),
@@ -89,11 +96,16 @@ export class Collector {
   /** `now` is in epoch milliseconds. */
   constructor(readonly now: number) {}
 
-  skip(entry: string, reason: string): void {
-    this.skipped.push({ entry, reason });
+  skip(entry: string, reason: string): undefined {
+    checkEntries(this.skipped.push({ entry, reason }), 'The file', 'entries that cannot be used');
   }
 
-  add<K extends Kind>(kind: K, entry: Entries[K]): void {
+  warn(entry: string, reason: string): void {
+    this.warnings.push({ entry, reason });
+  }
+
+  /** `warning` is given only if the entry is taken. */
+  add<K extends Kind>(kind: K, entry: Entries[K], warning?: string): void {
     const settled = settle[kind](entry, this.now);
     if (typeof settled === 'string') {
       this.skip(labelOf[kind](entry), settled);
@@ -101,6 +113,7 @@ export class Collector {
     }
     const id = idOf[kind](settled);
     if (this.#entries[kind].has(id)) this.skip(labelOf[kind](settled), 'A later entry in the file takes its place.');
+    if (warning) this.warn(labelOf[kind](settled), warning);
     this.#entries[kind].set(id, settled);
   }
 

@@ -1,59 +1,79 @@
 import { Collector } from './collector.ts';
-import type { Format } from './format.ts';
+import type { JsonReader, Source } from './format.ts';
 import { bundle, isBundle, readBundle } from './formats/bundle.ts';
 import { cookieEditor } from './formats/cookie-editor.ts';
-import { isNetscape, netscape, readNetscape } from './formats/netscape.ts';
+import { cookieQuickManager } from './formats/cookie-quick-manager.ts';
+import { foreignBinary, foreignJson, foreignText } from './formats/foreign.ts';
+import { har } from './formats/har.ts';
+import { lwp } from './formats/lwp.ts';
+import { netscape } from './formats/netscape.ts';
 import { playwright } from './formats/playwright.ts';
+import { puppeteer } from './formats/puppeteer.ts';
 import { readServoZip, SERVO_FILES, servoZip } from './formats/servo-profile.ts';
+import { parseJson } from './json.ts';
+import { checkFileSize } from './limits.ts';
 import type { Skipped, State } from './state.ts';
-import { badFile, checkFileSize, decodeText, parseJson } from './text.ts';
+import { badFile, decodeText, splitLines } from './text.ts';
 import { isZip } from './unzip.ts';
 
 export interface Reading {
-  format: Format;
+  format: Source;
   state: State;
   skipped: Skipped[];
+  /** About entries that were read, but not quite as the file has them. */
+  warnings: Skipped[];
 }
 
 // An early cookie jar has a `cookies` list too, so it is tried before Playwright.
-const JSON_FORMATS = [
+const JSON_READERS: JsonReader[] = [
   SERVO_FILES.cookies,
   playwright,
+  har,
+  puppeteer,
+  cookieQuickManager,
   cookieEditor,
   SERVO_FILES.hsts,
   SERVO_FILES.logins,
   SERVO_FILES.storage,
 ];
-const KNOWN = 'a Servo profile file or zip, a Playwright storageState, a cookies.txt, Cookie-Editor JSON or a bundle';
+const KNOWN =
+  'a Servo profile file or zip, a Playwright storageState, a cookies.txt, a JSON list of cookies, a HAR or a bundle.';
+
+function readText(text: string, out: Collector): Source {
+  const lines = splitLines(text);
+  const reader = [lwp, netscape].find((each) => each.matches(lines));
+  if (!reader) throw badFile(`The file is ${foreignText(text.trimStart()) ?? `not ${KNOWN}`}`);
+  reader.read(lines, out);
+  return reader;
+}
 
 /** Adds a file's entries to `out`, and tells its format, which is found from the content alone. */
-export async function readInto(out: Collector, bytes: Uint8Array, passphrase?: string): Promise<Format> {
+export async function readInto(out: Collector, bytes: Uint8Array, passphrase?: string): Promise<Source> {
   checkFileSize(bytes.length);
   if (isZip(bytes)) {
     readServoZip(bytes, out);
     return servoZip;
   }
+  const foreign = foreignBinary(bytes);
+  if (foreign) throw badFile(`The file is ${foreign}`);
   const text = decodeText(bytes);
   const start = text.trimStart();
   if (start === '') throw badFile('The file is empty.');
-  if (!/^(\{|\[\s*([{\]"]|$))/.test(start)) {
-    if (!isNetscape(text)) throw badFile(`The file is not ${KNOWN}.`);
-    readNetscape(text, out);
-    return netscape;
-  }
+  // A cookies.txt can start with an IPv6 address in brackets.
+  if (!/^(\{|\[(?![\da-f.]*:))/i.test(start.slice(0, 64))) return readText(text, out);
   const json = parseJson(text);
   if (isBundle(json)) {
     await readBundle(json, passphrase, out);
     return bundle;
   }
-  const format = JSON_FORMATS.find((each) => each.matches(json));
-  if (!format) throw badFile(`The file is JSON, but not ${KNOWN}.`);
-  format.read(json, out);
-  return format;
+  const reader = JSON_READERS.find((each) => each.matches(json));
+  if (!reader) throw badFile(`The file is ${foreignJson(json) ?? `JSON, but not ${KNOWN}`}`);
+  reader.read(json, out);
+  return reader;
 }
 
 export async function readSession(bytes: Uint8Array, passphrase?: string, now = Date.now()): Promise<Reading> {
   const out = new Collector(now);
   const format = await readInto(out, bytes, passphrase);
-  return { format, state: out.state(), skipped: out.skipped };
+  return { format, state: out.state(), skipped: out.skipped, warnings: out.warnings };
 }

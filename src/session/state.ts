@@ -60,7 +60,11 @@ export type State = { [K in Kind]: Entries[K][] };
 export const KINDS = ['cookies', 'hsts', 'logins', 'storage'] as const;
 export const emptyState = (): State => ({ cookies: [], hsts: [], logins: [], storage: [] });
 
-/** An entry that was left out. Neither text holds a value or a password. */
+/** An origin without items counts as nothing. */
+export const hasEntries = (state: State, kind: Kind): boolean =>
+  state[kind].some((entry) => !('items' in entry) || entry.items.length > 0);
+
+/** An entry that was left out, or that a warning is about. Neither text holds a value or a password. */
 export interface Skipped {
   entry: string;
   reason: string;

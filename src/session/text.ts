@@ -1,13 +1,8 @@
 import { Refusal } from '../errors.ts';
-
-export const MAX_FILE_BYTES = 64 * 1024 * 1024;
+import { checkEntries, MAX_ENTRIES, overLimit } from './limits.ts';
 
 /** A file that cannot be read at all. The message never quotes the file. */
 export const badFile = (message: string): Refusal => new Refusal('DataError', message);
-
-export function checkFileSize(bytes: number, subject = 'The file'): void {
-  if (bytes > MAX_FILE_BYTES) throw new Refusal('QuotaExceededError', `${subject} is over the limit of 64 MiB.`);
-}
 
 /** Every format starts with an ASCII character, so UTF-16 shows by its zero bytes even without a mark. */
 function encodingOf([first, second, third, fourth]: Uint8Array): string {
@@ -19,16 +14,34 @@ function encodingOf([first, second, third, fourth]: Uint8Array): string {
   return 'utf-8';
 }
 
-const lineAt = (text: string, index: number): number => text.slice(0, index).split('\n').length;
+/** Far more than the longest cookie takes. */
+const MAX_LINE_LENGTH = 65_536;
+const [LF, CR] = [10, 13];
 
-/** The text of a file, with LF line ends and no byte-order mark. */
+/** Lines end in LF, CR LF or CR. */
+export function lineAt(text: string, index: number): number {
+  let [line, previous] = [1, 0];
+  for (let at = 0; at < index; at++) {
+    const code = text.charCodeAt(at);
+    if ((code === LF || code === CR) && previous !== CR) line++;
+    previous = code;
+  }
+  return line;
+}
+
+export function splitLines(text: string): string[] {
+  const lines = text.split(/\r+\n?|\n/, MAX_ENTRIES + 2);
+  checkEntries(lines.length - 1, 'The file', 'lines');
+  const long = lines.findIndex(({ length }) => length > MAX_LINE_LENGTH);
+  if (long >= 0) throw overLimit(`Line ${long + 1}`, MAX_LINE_LENGTH, 'characters');
+  return lines;
+}
+
+/** The text of a file, without a byte-order mark. */
 export function decodeText(bytes: Uint8Array): string {
   const encoding = encodingOf(bytes);
   try {
-    return new TextDecoder(encoding, { fatal: true })
-      .decode(bytes)
-      .replace(/^\ufeff+/, '')
-      .replace(/\r+\n?/g, '\n');
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/^\ufeff+/, '');
   } catch {
     // To guess a code page would change a password without a word.
     const text = new TextDecoder(encoding).decode(bytes);
@@ -36,20 +49,3 @@ export function decodeText(bytes: Uint8Array): string {
     throw badFile(`Line ${line} is not ${encoding.toUpperCase()} text. Save the file as UTF-8.`);
   }
 }
-
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    // Only the place is taken from the engine's message, which quotes the text around it.
-    const { message } = error as Error;
-    const position = /at position (\d+)/.exec(message)?.[1];
-    const line = position ? lineAt(text, Number(position)) : /at line (\d+) column/.exec(message)?.[1];
-    const place = /[\]}]$/.test(text.trimEnd())
-      ? line && ` at line ${line}`
-      : ': it is cut short, or has text after its end';
-    throw badFile(`The file is not valid JSON${place ?? ''}.`);
-  }
-}
-
-export const jsonText = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;

@@ -1,7 +1,8 @@
 // fflate's own zip reader checks no CRC and inflates to the end whatever size a member claims.
 import { Inflate } from 'fflate';
 import { Refusal } from '../errors.ts';
-import { badFile, checkFileSize } from './text.ts';
+import { checkFileSize } from './limits.ts';
+import { badFile } from './text.ts';
 
 export interface ZipMember {
   path: string;
@@ -11,7 +12,7 @@ export interface ZipMember {
 const DAMAGED = 'The zip is damaged or cut short.';
 const STEP = 16 * 1024;
 
-const CRC_TABLE = Uint32Array.from({ length: 256 }, (_, byte) => {
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   let crc = byte;
   for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? 0xedb88320 ^ (crc >>> 1) : crc >>> 1;
   return crc;
@@ -19,7 +20,7 @@ const CRC_TABLE = Uint32Array.from({ length: 256 }, (_, byte) => {
 
 function crc32(bytes: Uint8Array): number {
   let crc = -1;
-  for (const byte of bytes) crc = (CRC_TABLE[(crc ^ byte) & 0xff] ?? 0) ^ (crc >>> 8);
+  for (let at = 0; at < bytes.length; at++) crc = (CRC_TABLE[(crc ^ (bytes[at] ?? 0)) & 0xff] ?? 0) ^ (crc >>> 8);
   return ~crc >>> 0;
 }
 

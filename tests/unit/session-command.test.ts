@@ -1,9 +1,20 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
+import { zipSync } from 'fflate';
 import { startCommand } from '../support/command.ts';
 import { samplePath } from '../support/session-data.ts';
 
@@ -39,6 +50,7 @@ test('convert into a profile folder keeps the files that the input has nothing f
 test('a mistake is named, and leaves the output as it was', async () => {
   writeFileSync(at('out.json'), 'as it was');
   writeFileSync(at('old.txt'), 'a.test\tFALSE\t/\tFALSE\t5\ta\tb\n');
+  writeFileSync(at('none.json'), '{"origins": [{"origin": "https://a.test"}]}');
   writeFileSync(at('huge.txt'), '');
   truncateSync(at('huge.txt'), 64 * 2 ** 20 + 1);
   const cases = [
@@ -47,6 +59,8 @@ test('a mistake is named, and leaves the output as it was', async () => {
     [['convert', at('old.txt'), at('out.json')], 1, /"a" of a.test. It has expired.*nothing was written/s],
     [['convert', samplePath('cookies.txt'), at('out.json'), '--to', 'bundle'], 1, /Set AUTH_STORAGE_PASSPHRASE/],
     [['convert', samplePath('cookies.txt'), at('out.json'), '--to', 'har'], 2, /no format "har"/],
+    [['convert', samplePath('servo/hsts_list.json'), at('out.json')], 1, /cannot hold 2 HSTS.*nothing was written/s],
+    [['convert', at('none.json'), at('out.json')], 1, /nothing was written/],
     [['open', 'file:///etc'], 2, /http or https/],
     [['open', '--browser', 'safari'], 2, /chromium or firefox/],
     [['open', '--headless', '--profile-dir', at('out.json')], 1, /Cannot use .*out.json as a profile folder/],
@@ -70,4 +84,23 @@ test('a write that is cut short leaves the old file', { skip: process.platform =
   });
   assert.match(stderr, /Cannot write .*kept\.json/);
   assert.deepEqual([status, readFileSync(at('kept.json'), 'utf8')], [1, 'old']);
+});
+
+test('a file past a limit is refused within a small heap, and many bad lines make few messages', async () => {
+  const filled = (unit, start = '') => Buffer.concat([Buffer.from(start), Buffer.alloc(60 * 2 ** 20, unit)]);
+  const cases = [
+    [zipSync({ 'cookie_jar.json': filled('[') }, { level: 1 }), /500 levels of nesting/],
+    [filled('{},', '['), /4,000,000 JSON values/],
+    [filled('\r\n', '#'), /250,000 lines/],
+    [filled('\t', 'a.test\tFALSE\t/\tFALSE\t0\ta'), /Line 1 .*65,536 characters/],
+    [`{"entries": [${'0,'.repeat(250_000)}0]}`, /250,000 entries/],
+    [`# HTTP Cookie File\n${'bad\n'.repeat(200_000)}`, /199,990 more/],
+  ];
+  for (const [content, message] of cases) {
+    writeFileSync(at('large'), content);
+    const heap = { NODE_OPTIONS: '--max-old-space-size=512' };
+    const { status, stderr } = await startCommand(['convert', at('large'), at('never.txt')], heap).ended;
+    assert.match(stderr, message);
+    assert.deepEqual([status, stderr.split('\n').length < 20], [1, true]);
+  }
 });

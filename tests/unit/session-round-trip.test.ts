@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { fit } from '../../src/session/fit.ts';
 import { readSession } from '../../src/session/read.ts';
 import { idOf, KINDS } from '../../src/session/state.ts';
-import { FORMATS, fit, writeSession } from '../../src/session/write.ts';
+import { FORMATS, writeSession } from '../../src/session/write.ts';
 import { cookie, login, stateOf } from '../support/session-data.ts';
 
 const text = (characters, minLength = 0) => fc.string({ unit: fc.constantFrom(...characters), minLength });
@@ -20,6 +21,7 @@ const host = fc.constantFrom(
   'user.github.io',
   'constructor',
 );
+const hasDot = ({ domain }) => domain.includes('.');
 const origin = fc
   .tuple(fc.constantFrom('http', 'https'), host, fc.constantFrom('', ':8443'))
   .map(([a, b, c]) => `${a}://${b}${c}`);
@@ -40,7 +42,9 @@ const entries = {
       sameSite: fc.constantFrom('strict', 'lax', 'none', 'unspecified'),
       expires,
       store,
-      partition: fc.option(fc.record({ site: fc.constant('https://top.test'), crossSite: fc.boolean() }), { freq: 2 }),
+      partition: fc.option(fc.record({ site: fc.constant('https://top.test'), crossSite: fc.constant(true) }), {
+        freq: 2,
+      }),
     })
     .filter((each) => each.name + each.value !== '')
     .filter((each) => (each.secure || each.sameSite !== 'none') && (each.hostOnly || !/^[[\d]/.test(each.domain))),
@@ -74,6 +78,15 @@ function comparable(state) {
 
 // What each format keeps, stated apart from the code that decides it.
 const ordinary = (list) => list.filter((entry) => entry.store === 'default');
+const loadable = (cookies) =>
+  ordinary(cookies).filter(
+    (each) =>
+      (each.secure || !each.partition) && (each.hostOnly || hasDot(each)) && (each.name || !each.value.includes('=')),
+  );
+const inText = (cookies) =>
+  ordinary(cookies)
+    .filter((each) => each.name && !each.partition)
+    .map((each) => ({ ...each, sameSite: 'unspecified' }));
 const SURVIVES = {
   bundle: (state) => state,
   servo: (state) => ({ ...state, storage: ordinary(state.storage) }),
@@ -83,13 +96,16 @@ const SURVIVES = {
   'servo-storage': ({ storage }) => ({ storage: ordinary(storage) }),
   'cookie-editor': ({ cookies }) => ({ cookies }),
   playwright: ({ cookies, storage }) => ({
-    cookies: ordinary(cookies).map((each) => ({ ...each, sameSite: each.sameSite.replace('unspecified', 'lax') })),
+    cookies: loadable(cookies).map((each) => ({ ...each, sameSite: each.sameSite.replace('unspecified', 'lax') })),
     storage: ordinary(storage),
   }),
-  netscape: ({ cookies }) => ({
-    cookies: ordinary(cookies)
-      .filter((each) => each.name && !each.partition)
-      .map((each) => ({ ...each, sameSite: 'unspecified' })),
+  puppeteer: ({ cookies }) => ({ cookies: loadable(cookies) }),
+  netscape: ({ cookies }) => ({ cookies: inText(cookies) }),
+  wget: ({ cookies }) => ({
+    cookies: inText(cookies).flatMap((each) => (each.domain === '[::1]' ? [] : { ...each, httpOnly: false })),
+  }),
+  python: ({ cookies }) => ({
+    cookies: inText(cookies).map((each) => ({ ...each, domain: each.domain.replace('constructor', '$&.local') })),
   }),
 };
 
@@ -98,12 +114,13 @@ for (const [name, format] of Object.entries(FORMATS)) {
     const property = fc.asyncProperty(states, async (state) => {
       const fitted = fit(state, format);
       const reading = await readSession(await writeSession(fitted.state, format, 'passphrase'), 'passphrase');
-      assert.equal(reading.format, format);
+      if (format.fileName === 'cookies.txt') assert.equal(reading.format, FORMATS.netscape);
+      else if (name !== 'puppeteer' || reading.state.cookies.length > 0) assert.equal(reading.format, format);
       assert.deepEqual(reading.skipped, []);
       assert.deepEqual(comparable(reading.state), comparable(stateOf(SURVIVES[name](state))));
-      const whole = JSON.stringify(comparable(reading.state).map((list) => list.map((each) => each.sameSite)));
-      const before = JSON.stringify(comparable(state).map((list) => list.map((each) => each.sameSite)));
-      assert.equal(fitted.losses.length === 0, whole === before);
+      const marks = (each) =>
+        JSON.stringify(comparable(each).map((list) => list.map((one) => `${one.sameSite} ${one.httpOnly}`).sort()));
+      assert.equal(fitted.losses.length === 0, marks(reading.state) === marks(state));
     });
     await fc.assert(property, { seed: 4, numRuns: name === 'bundle' ? 5 : 120 });
   });

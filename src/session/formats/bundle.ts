@@ -3,8 +3,9 @@ import { Refusal } from '../../errors.ts';
 import type { Collector } from '../collector.ts';
 import { checkVersion, field, parseList } from '../fields.ts';
 import type { Format } from '../format.ts';
+import { jsonText, parseJson } from '../json.ts';
 import { CookieSchema, HstsSchema, KINDS, LoginSchema, StorageSchema } from '../state.ts';
-import { badFile, decodeText, jsonText, parseJson } from '../text.ts';
+import { badFile, decodeText } from '../text.ts';
 
 export const MIN_PASSPHRASE_LENGTH = 8;
 const NAME = 'auth-storage-bundle';
@@ -87,7 +88,7 @@ export const bundle: Format = {
     const salt = crypto.getRandomValues(new Uint8Array(16));
     const iv = crypto.getRandomValues(new Uint8Array(12));
     const key = await deriveKey(passphrase, salt, ITERATIONS);
-    const data = await crypto.subtle.encrypt(cipher(iv), key, utf8.encode(JSON.stringify(state)));
+    const data = await crypto.subtle.encrypt(cipher(iv), key, utf8.encode(jsonText(state, 0)));
     return jsonText({
       format: NAME,
       version: 1,

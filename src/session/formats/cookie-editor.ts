@@ -1,7 +1,8 @@
-import { field, parseList } from '../fields.ts';
+import { field } from '../fields.ts';
 import { dottedDomain, type JsonFormat } from '../format.ts';
-import { jsonText } from '../text.ts';
-import { CookieObject } from './cookie-object.ts';
+import { jsonText } from '../json.ts';
+import { MAX_ENTRIES } from '../limits.ts';
+import { parseCookieObjects } from './cookie-object.ts';
 
 export const cookieEditor: JsonFormat = {
   title: 'Cookie-Editor JSON',
@@ -9,9 +10,10 @@ export const cookieEditor: JsonFormat = {
   holds: ['cookies'],
   gaps: [],
   matches: (json) =>
-    Array.isArray(json) && (json.length === 0 || json.some((entry) => field(entry, 'value') !== undefined)),
+    Array.isArray(json) &&
+    (json.length === 0 || json.length > MAX_ENTRIES || json.some((entry) => field(entry, 'value') !== undefined)),
   read(json, out) {
-    for (const cookie of parseList(CookieObject, json, 'cookie', out)) out.add('cookies', cookie);
+    for (const cookie of parseCookieObjects(json, out)) out.add('cookies', cookie);
   },
   write: ({ cookies }) =>
     jsonText(

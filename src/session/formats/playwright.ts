@@ -1,15 +1,15 @@
 import * as v from 'valibot';
 import type { Collector } from '../collector.ts';
 import { field, fields, type Json, parseEntry, parseList } from '../fields.ts';
-import { dottedDomain, type JsonFormat } from '../format.ts';
-import { badFile, jsonText } from '../text.ts';
+import { dottedDomain, type JsonFormat, SAME_SITE_NAMES } from '../format.ts';
+import { jsonText } from '../json.ts';
+import { checkEntries } from '../limits.ts';
+import { badFile } from '../text.ts';
 import { labelOf, plain } from '../wording.ts';
-import { CookieObject } from './cookie-object.ts';
+import { parseCookieObjects } from './cookie-object.ts';
 
 const Origin = fields({ origin: v.string(), localStorage: v.nullish(v.array(v.unknown()), []) });
 const Item = fields({ name: v.string(), value: v.string() });
-
-const SAME_SITE = { strict: 'Strict', lax: 'Lax', none: 'None', unspecified: 'Lax' };
 
 function skipOtherKeys(object: unknown, known: string[], owner: string, out: Collector): void {
   for (const [key, value] of Object.entries(object as Json)) {
@@ -32,12 +32,13 @@ export const playwright: JsonFormat = {
   title: 'Playwright storageState',
   fileName: 'storage-state.json',
   holds: ['cookies', 'storage'],
-  gaps: ['containerCookies', 'containerStorage', 'unsetSameSite'],
+  gaps: ['containerCookies', 'containerStorage', 'firstParty', 'unsetSameSite', 'refusedByChromium'],
   matches: (json) => Array.isArray(field(json, 'cookies')) || Array.isArray(field(json, 'origins')),
   read(json, out) {
-    for (const cookie of parseList(CookieObject, field(json, 'cookies'), 'cookie', out)) out.add('cookies', cookie);
+    for (const cookie of parseCookieObjects(field(json, 'cookies'), out)) out.add('cookies', cookie);
     const origins = field(json, 'origins') ?? [];
     if (!Array.isArray(origins)) throw badFile('The origin entries are not a list.');
+    checkEntries(origins.length, 'The origin list');
     for (const [index, entry] of origins.entries()) readOrigin(entry, index, out);
     skipOtherKeys(json, ['cookies', 'origins'], 'at the top of the file', out);
   },
@@ -51,7 +52,7 @@ export const playwright: JsonFormat = {
         expires: cookie.expires ?? -1,
         httpOnly: cookie.httpOnly,
         secure: cookie.secure,
-        sameSite: SAME_SITE[cookie.sameSite],
+        sameSite: SAME_SITE_NAMES[cookie.sameSite] ?? 'Lax',
         partitionKey: cookie.partition?.site,
         _crHasCrossSiteAncestor: cookie.partition?.crossSite,
       })),

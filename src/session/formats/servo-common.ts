@@ -1,6 +1,7 @@
 import type * as v from 'valibot';
 import type { Collector } from '../collector.ts';
-import { checkVersion, field, isObject, parseList } from '../fields.ts';
+import { checkVersion, field, isObject, type Json, parseList } from '../fields.ts';
+import { checkEntries } from '../limits.ts';
 import { badFile } from '../text.ts';
 
 /** Servo ignores this top-level field, which holds the entries that it would misread. */
@@ -19,6 +20,11 @@ export function listOrMap(json: unknown, name: string): unknown {
   if (map === undefined) return field(json, name);
   if (!isObject(map)) throw badFile(`The field ${name}_map is not an object.`);
   return Object.values(map).flat();
+}
+
+export function entriesOf(object: unknown, noun: string): [string, unknown][] {
+  checkEntries(Object.keys(object as Json).length, `The ${noun} list`);
+  return Object.entries(object as Json);
 }
 
 export const mapValues = <T>(groups: Map<string, T[]>, convert: (entry: T) => unknown): object =>

@@ -1,10 +1,11 @@
-import { parseSetCookie } from 'set-cookie-parser';
 import * as v from 'valibot';
 import { checkVersion, field, fields, flag, parseList, sameSite, seconds } from '../fields.ts';
-import type { JsonFormat } from '../format.ts';
+import { type JsonFormat, SAME_SITE_NAMES } from '../format.ts';
+import { jsonText } from '../json.ts';
 import { type Cookie, CookieSchema, groupBy, siteOfEntry } from '../state.ts';
-import { jsonText } from '../text.ts';
+import { labelOf } from '../wording.ts';
 import { addedField, listOrMap, mapValues, readAdded } from './servo-common.ts';
+import { parseCookieLine, UNKNOWN_PARTITION } from './set-cookie.ts';
 
 /** Rust's SystemTime, an RFC 3339 string or C's struct tm, as Unix seconds. */
 const Time = v.pipe(
@@ -37,17 +38,10 @@ const Time = v.pipe(
   v.finite(),
 );
 
-function parseLine(line: string): unknown {
-  const [, name, value, attributes] = /^([^;=]*)=([^;]*)(.*)$/s.exec(line) ?? [];
-  // The parser drops a cookie with a name such as "constructor", so it gets the attributes alone.
-  const [parsed] = parseSetCookie([`name=value${attributes ?? ''}`], { decodeValues: false, silent: true });
-  return { ...parsed, name: name?.trim(), value: value?.trim() };
-}
-
 const Entry = fields({
   cookie: v.pipe(
     v.unknown(),
-    v.transform((cookie) => (typeof cookie === 'string' ? parseLine(cookie) : cookie)),
+    v.transform((cookie) => (typeof cookie === 'string' ? parseCookieLine(cookie) : cookie)),
     fields({
       name: v.string(),
       value: v.string(),
@@ -56,6 +50,7 @@ const Entry = fields({
       secure: v.nullish(flag, false),
       httpOnly: v.nullish(flag, false),
       sameSite,
+      partitioned: v.nullish(flag),
       custom: v.optional(v.unknown()),
     }),
   ),
@@ -63,7 +58,11 @@ const Entry = fields({
   expiry_time: v.nullish(Time, null),
 });
 
-function toCookie({ cookie: { custom, ...cookie }, host_only, expiry_time }: v.InferOutput<typeof Entry>): Cookie {
+function toCookie({
+  cookie: { custom, partitioned: _, ...cookie },
+  host_only,
+  expiry_time,
+}: v.InferOutput<typeof Entry>): Cookie {
   // The earliest files kept SameSite among the attributes that they did not know.
   const early = v.safeParse(sameSite, field(custom, 'samesite') ?? cookie.sameSite);
   const site = early.success ? early.output : cookie.sameSite;
@@ -75,13 +74,11 @@ function toTime(unixSeconds: number): object {
   return { secs_since_epoch: whole, nanos_since_epoch: Math.min(Math.round((unixSeconds - whole) * 1e9), 999_999_999) };
 }
 
-const SAME_SITE = { strict: 'SameSite=Strict', lax: 'SameSite=Lax', none: 'SameSite=None', unspecified: '' };
-
 function toEntry(cookie: Cookie, now: number): object {
   const parts = [
     `${cookie.name}=${cookie.value}`,
     cookie.httpOnly && 'HttpOnly',
-    SAME_SITE[cookie.sameSite],
+    cookie.sameSite !== 'unspecified' && `SameSite=${SAME_SITE_NAMES[cookie.sameSite]}`,
     cookie.secure && 'Secure',
     `Path=${cookie.path}`,
     `Domain=${cookie.domain}`,
@@ -100,6 +97,9 @@ function toEntry(cookie: Cookie, now: number): object {
 const fitsServo = ({ name, store, partition, firstParty }: Cookie): boolean =>
   name !== '' && store === 'default' && !partition && !firstParty;
 
+/** Servo files an IPv6 address without its brackets. */
+const jarKey = (cookie: Cookie): string => siteOfEntry.cookies(cookie).replace(/^\[|\]$/g, '');
+
 export const servoCookies: JsonFormat = {
   title: 'Servo cookie_jar.json',
   fileName: 'cookie_jar.json',
@@ -112,15 +112,17 @@ export const servoCookies: JsonFormat = {
   },
   read(json, out) {
     checkVersion(json, 'The cookie jar');
-    for (const entry of parseList(Entry, listOrMap(json, 'cookies'), 'cookie', out))
-      out.add('cookies', toCookie(entry));
+    for (const entry of parseList(Entry, listOrMap(json, 'cookies'), 'cookie', out)) {
+      if (entry.cookie.partitioned) out.skip(labelOf.cookies(toCookie(entry)), UNKNOWN_PARTITION);
+      else out.add('cookies', toCookie(entry));
+    }
     for (const cookie of readAdded(json, 'cookies', CookieSchema, out)) out.add('cookies', cookie);
   },
   write: ({ cookies }, now) =>
     jsonText({
       version: 1,
       max_per_host: 150,
-      cookies_map: mapValues(groupBy(cookies.filter(fitsServo), siteOfEntry.cookies), (cookie) => toEntry(cookie, now)),
+      cookies_map: mapValues(groupBy(cookies.filter(fitsServo), jarKey), (cookie) => toEntry(cookie, now)),
       ...addedField(
         'cookies',
         cookies.filter((cookie) => !fitsServo(cookie)),

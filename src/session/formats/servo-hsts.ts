@@ -1,8 +1,8 @@
 import * as v from 'valibot';
 import { field, fields, flag, parseList, seconds } from '../fields.ts';
 import type { JsonFormat } from '../format.ts';
+import { jsonText } from '../json.ts';
 import { groupBy, siteOfEntry } from '../state.ts';
-import { jsonText } from '../text.ts';
 import { listOrMap, mapValues } from './servo-common.ts';
 
 const Entry = fields({

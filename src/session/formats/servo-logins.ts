@@ -1,10 +1,10 @@
 import * as v from 'valibot';
 import type { Login } from '../../http-auth/login.ts';
-import { checkVersion, field, fields, isObject, type Json, parseEntry } from '../fields.ts';
+import { checkVersion, field, fields, isObject, parseEntry } from '../fields.ts';
 import type { JsonFormat } from '../format.ts';
+import { jsonText } from '../json.ts';
 import { LoginSchema } from '../state.ts';
-import { jsonText } from '../text.ts';
-import { addedField, readAdded } from './servo-common.ts';
+import { addedField, entriesOf, readAdded } from './servo-common.ts';
 
 const Entry = fields({
   user_name: v.string(),
@@ -31,7 +31,7 @@ export const servoLogins: JsonFormat = {
   matches: (json) => isObject(field(json, 'entries')),
   read(json, out) {
     checkVersion(json, 'The auth cache');
-    for (const [index, [origin, value]] of Object.entries(field(json, 'entries') as Json).entries()) {
+    for (const [index, [origin, value]] of entriesOf(field(json, 'entries'), 'login').entries()) {
       const entry = parseEntry(Entry, value, `Entry ${index + 1} of the login list`, out);
       if (!entry) continue;
       const { user_name: username, password, realm, created, last_used: lastUsed } = entry;

@@ -2,8 +2,10 @@ import { strToU8, zipSync } from 'fflate';
 import { Refusal } from '../../errors.ts';
 import type { Collector } from '../collector.ts';
 import type { Format, JsonFormat } from '../format.ts';
-import { KINDS, type Kind } from '../state.ts';
-import { badFile, checkFileSize, decodeText, parseJson } from '../text.ts';
+import { parseJson } from '../json.ts';
+import { checkFileSize } from '../limits.ts';
+import { KINDS, type Kind, type Skipped } from '../state.ts';
+import { badFile, decodeText } from '../text.ts';
 import { listZip } from '../unzip.ts';
 import { plain } from '../wording.ts';
 import { servoCookies } from './servo-cookies.ts';
@@ -17,6 +19,14 @@ export const SERVO_FILES: Record<Kind, JsonFormat> = {
   logins: servoLogins,
   storage: servoStorage,
 };
+
+/** Today's Servo keeps site storage in these folders, under names that do not tell the origin. */
+export const SQLITE_FOLDERS = ['webstorage', 'clientstorage'];
+
+export const sqliteSkipped = (folder: string): Skipped => ({
+  entry: `The folder ${folder}`,
+  reason: "It has Servo's localStorage or IndexedDB as SQLite databases, which are not read.",
+});
 
 /** Reads one of the four files. A failure names it. */
 export function readServoFile(kind: Kind, bytes: Uint8Array, out: Collector): void {
@@ -32,20 +42,24 @@ export function readServoFile(kind: Kind, bytes: Uint8Array, out: Collector): vo
 }
 
 export function readServoZip(bytes: Uint8Array, out: Collector): void {
-  const found = new Set<Kind>();
+  const [found, unread] = [new Set<Kind>(), new Set<string>()];
   for (const { path, unpack } of listZip(bytes)) {
-    const name = path.split(/[/\\]/).at(-1)?.toLowerCase();
+    const parts = path.toLowerCase().split(/[/\\]/);
+    const name = parts.pop();
     if (!name || name === '.ds_store' || path.startsWith('__MACOSX/')) continue;
     const kind = KINDS.find((each) => SERVO_FILES[each].fileName === name);
     if (!kind) {
-      out.skip(plain(path), "It is not one of Servo's four files.");
+      const folder = SQLITE_FOLDERS.find((each) => parts.includes(each));
+      if (folder) unread.add(folder);
+      else out.skip(plain(path), "It is not one of Servo's four files.");
       continue;
     }
     if (found.has(kind)) throw badFile(`The zip has more than one ${name}. Pack one profile at a time.`);
     found.add(kind);
     readServoFile(kind, unpack(), out);
   }
-  if (found.size === 0) throw badFile("The zip has none of Servo's four files.");
+  out.skipped.push(...[...unread].map(sqliteSkipped));
+  if (found.size + unread.size === 0) throw badFile("The zip has none of Servo's four files.");
 }
 
 export const servoZip: Format = {

@@ -1,8 +1,9 @@
 import { isObject, type Json } from '../fields.ts';
 import type { JsonFormat } from '../format.ts';
+import { jsonText } from '../json.ts';
 import { type Items, sizeOfItems } from '../state.ts';
-import { jsonText } from '../text.ts';
 import { labelOf, plain } from '../wording.ts';
+import { entriesOf } from './servo-common.ts';
 
 const itemsOf = (entry: unknown): Json | undefined =>
   Array.isArray(entry) && isObject(entry[1]) ? entry[1] : undefined;
@@ -15,7 +16,7 @@ export const servoStorage: JsonFormat = {
   gaps: ['containerStorage'],
   matches: (json) => isObject(json) && (Object.keys(json).length === 0 || Object.values(json).some(itemsOf)),
   read(json, out) {
-    for (const [origin, entry] of Object.entries(json as Json)) {
+    for (const [origin, entry] of entriesOf(json, 'origin')) {
       const storage = { store: 'default', origin, items: [] as Items };
       const items = itemsOf(entry);
       if (!items) {

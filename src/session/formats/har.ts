@@ -1,0 +1,158 @@
+import * as v from 'valibot';
+import { siteOf } from '../../site.ts';
+import type { Collector } from '../collector.ts';
+import { field, fields, parseList, sameSiteOf } from '../fields.ts';
+import type { JsonReader } from '../format.ts';
+import { canonicalHost, webOrigin } from '../hosts.ts';
+import { checkEntries } from '../limits.ts';
+import { type Cookie, cookieId, isExpired } from '../state.ts';
+import { badFile } from '../text.ts';
+import { labelOf } from '../wording.ts';
+import { parseCookieObjects } from './cookie-object.ts';
+import { parseCookieLine, UNKNOWN_PARTITION } from './set-cookie.ts';
+
+const Message = {
+  headers: v.nullish(v.array(fields({ name: v.string(), value: v.string() })), []),
+  cookies: v.nullish(v.array(v.looseObject({ name: v.string(), value: v.string() })), []),
+};
+const Exchange = fields({
+  startedDateTime: v.nullish(v.string(), ''),
+  request: fields({ url: v.string(), ...Message }),
+  response: v.nullish(fields(Message), {}),
+});
+type Exchange = v.InferOutput<typeof Exchange>;
+type Message = Exchange['response'];
+type Attributes = Omit<ReturnType<typeof parseCookieLine>, 'expires'> & { expires?: Date | string | null };
+
+const GUESSED =
+  'The HAR shows it only as it was sent, so its scope, flags and expiry are not known. It is read as a session cookie of that host.';
+/** Browsers hold no more for a whole site. */
+const MAX_NAMESAKES = 180;
+
+/** What the recording has shown of one cookie. */
+interface Seen {
+  cookie: Cookie;
+  guessed?: boolean;
+  /** Deleted by the server, or not to be imported. */
+  gone?: boolean;
+  problem?: string;
+}
+
+const headerValues = ({ headers }: Message, wanted: string): string[] =>
+  // Firefox joins repeated headers with line breaks.
+  headers.flatMap(({ name, value }) => (name.toLowerCase() === wanted ? value.split('\n', 1000) : []));
+
+const isWithin = (host: string, domain: string): boolean => host === domain || host.endsWith(`.${domain}`);
+const reaches = ({ domain, hostOnly }: Cookie, host: string): boolean =>
+  hostOnly ? host === domain : isWithin(host, domain);
+
+/** Plays a recording back, so that the cookies are those at its end: a sign-out in it counts. */
+class Playback {
+  /** By site and name, then by id. */
+  readonly #seen = new Map<string, Map<string, Map<string, Seen>>>();
+  #count = 0;
+
+  constructor(readonly out: Collector) {}
+
+  #namesakes(host: string, name: string): Map<string, Seen> {
+    const site = siteOf(host);
+    const names = this.#seen.get(site) ?? new Map<string, Map<string, Seen>>();
+    const namesakes = names.get(name) ?? new Map<string, Seen>();
+    this.#seen.set(site, names.set(name, namesakes));
+    return namesakes;
+  }
+
+  #put(seen: Seen): void {
+    const { cookie } = seen;
+    const namesakes = this.#namesakes(cookie.domain, cookie.name);
+    if (!namesakes.has(cookieId(cookie))) checkEntries(++this.#count, 'The HAR', 'cookies');
+    for (const [id, other] of namesakes) {
+      if ((other.guessed && reaches(cookie, other.cookie.domain)) || namesakes.size > MAX_NAMESAKES)
+        namesakes.delete(id);
+    }
+    namesakes.set(cookieId(cookie), seen);
+  }
+
+  /** A request adds only what no response has spoken of: one that was already under way has the old value. */
+  sent(request: Message, { hostname, protocol }: URL): void {
+    const fromHeader = (): Attributes[] =>
+      headerValues(request, 'cookie').flatMap((value) => value.split(';', 1000).map(parseCookieLine));
+    for (const object of request.cookies.length > 0 ? request.cookies : fromHeader()) {
+      const known = [...this.#namesakes(hostname, object.name).values()];
+      const guessed = !object.domain;
+      if (guessed && known.some((other) => !other.guessed && reaches(other.cookie, hostname))) continue;
+      const defaults = { domain: hostname, secure: protocol === 'https:' };
+      for (const parsed of parseCookieObjects([guessed ? { ...object, ...defaults } : object], this.out)) {
+        const cookie = { ...parsed, domain: parsed.domain.replace(/^\./, '').toLowerCase() };
+        const id = cookieId({ ...cookie, partition: null });
+        if (!known.some((other) => !other.guessed && cookieId(other.cookie) === id)) this.#put({ cookie, guessed });
+      }
+    }
+  }
+
+  #set(attributes: Attributes, url: URL, time: number): void {
+    const { name, value, maxAge, path } = attributes;
+    const stated = canonicalHost(String(attributes.domain ?? '').replace(/^\./, ''));
+    const date = attributes.expires ? new Date(attributes.expires).getTime() / 1000 : Number.NaN;
+    const expires = Number.isFinite(maxAge) ? time / 1000 + Number(maxAge) : date;
+    const cookie: Cookie = {
+      name,
+      value,
+      domain: stated ?? url.hostname,
+      hostOnly: !stated,
+      path: String(path).startsWith('/') ? String(path) : url.pathname.slice(0, url.pathname.lastIndexOf('/')) || '/',
+      secure: Boolean(attributes.secure),
+      httpOnly: Boolean(attributes.httpOnly),
+      sameSite: sameSiteOf(attributes.sameSite),
+      expires: Number.isNaN(expires) ? null : expires,
+      store: 'default',
+      partition: null,
+    };
+    if (!isWithin(url.hostname, cookie.domain) || siteOf(cookie.domain) !== siteOf(url.hostname)) {
+      this.out.skip(labelOf.cookies(cookie), 'The host that set it may not set cookies for that domain.');
+    } else {
+      const problem = attributes.partitioned ? UNKNOWN_PARTITION : undefined;
+      this.#put({ cookie, gone: isExpired(cookie, time), problem });
+    }
+  }
+
+  received(response: Message, url: URL, time: number): void {
+    const lines = headerValues(response, 'set-cookie');
+    for (const each of lines.length > 0 ? lines.map(parseCookieLine) : response.cookies) this.#set(each, url, time);
+    if (!/"(cookies|\*)"/.test(headerValues(response, 'clear-site-data').join())) return;
+    for (const namesakes of this.#seen.get(siteOf(url.hostname))?.values() ?? []) {
+      for (const seen of namesakes.values()) Object.assign(seen, { gone: true, guessed: false });
+    }
+  }
+
+  /** Answers whether the recording had any cookie at all. */
+  finish(): boolean {
+    const all = [...this.#seen.values()].flatMap((names) => [...names.values()].flatMap((each) => [...each.values()]));
+    for (const { cookie, guessed, gone, problem } of all) {
+      const reason = gone ? 'The server removed it during the recording.' : problem;
+      if (reason) this.out.skip(labelOf.cookies(cookie), reason);
+      else this.out.add('cookies', cookie, guessed ? GUESSED : undefined);
+    }
+    return all.length > 0;
+  }
+}
+
+export const har: JsonReader = {
+  title: 'HAR',
+  matches: (json) => Array.isArray(field(field(json, 'log'), 'entries')),
+  read(json, out) {
+    const exchanges = parseList(Exchange, field(field(json, 'log'), 'entries'), 'request', out)
+      .map((exchange) => ({ ...exchange, time: Date.parse(exchange.startedDateTime) || out.now }))
+      .sort((a, b) => a.time - b.time);
+    const playback = new Playback(out);
+    for (const { request, response, time } of exchanges) {
+      const address = request.url.replace(/^ws/i, 'http');
+      if (!webOrigin(address)) continue;
+      playback.sent(request, new URL(address));
+      playback.received(response, new URL(address), time);
+    }
+    if (!playback.finish()) {
+      throw badFile('The HAR has no cookies. Chrome leaves them out unless you export the HAR "with sensitive data".');
+    }
+  },
+};
