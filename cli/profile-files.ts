@@ -7,7 +7,16 @@ import type { BrowserName } from '../src/identity.ts';
 import { Collector } from '../src/session/collector.ts';
 import { fit } from '../src/session/fit.ts';
 import { readServoFile, SERVO_FILES } from '../src/session/formats/servo-profile.ts';
-import { type Cookie, cookieId, isExpired, KINDS, type Kind, type Skipped, type State } from '../src/session/state.ts';
+import {
+  type Cookie,
+  cookieId,
+  isExpired,
+  isOwnName,
+  KINDS,
+  type Kind,
+  type Skipped,
+  type State,
+} from '../src/session/state.ts';
 import { importState, type Send } from '../src/session/transfer.ts';
 import { countedKind } from '../src/session/wording.ts';
 import { writeSession } from '../src/session/write.ts';
@@ -132,7 +141,7 @@ export class ProfileFiles {
 
   async #write(kind: Kind): Promise<void> {
     const [format, state] = [SERVO_FILES[kind], await this.link.send('link.kept', { kind })];
-    if (kind === 'cookies') state.cookies = this.#withPassedOn(state.cookies);
+    if (kind === 'cookies') state.cookies = this.#withPassedOn(state.cookies.filter(({ name }) => !isOwnName(name)));
     const digest = sha256(JSON.stringify(state));
     if (this.#written.get(kind) === digest) return;
     const bytes = await writeSession(fit(state, format).state, format);

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { fit } from '../../src/session/fit.ts';
 import { MIN_PASSPHRASE_LENGTH } from '../../src/session/formats/bundle.ts';
-import { filterBySite, hasEntries, KINDS, type State } from '../../src/session/state.ts';
+import { filterBySite, hasEntries, KINDS, type Scope, type State } from '../../src/session/state.ts';
 import { exportState, type Send } from '../../src/session/transfer.ts';
 import { describeCounts } from '../../src/session/wording.ts';
 import { FORMATS, type FormatName, writeSession } from '../../src/session/write.ts';
@@ -18,11 +18,13 @@ function download(bytes: Uint8Array, fileName: string): void {
 
 interface Props {
   query: string;
+  /** Exactly this site, and with `store` just that cookie store. */
+  only?: { site: string; store?: string };
   isKept(site: string): boolean;
   onClose(): void;
 }
 
-export function ExportDialog({ query, isKept, onClose }: Props): JSX.Element {
+export function ExportDialog({ query, only, isKept, onClose }: Props): JSX.Element {
   const [whole, setWhole] = useState<State>();
   const [name, setName] = useState<FormatName>('bundle');
   const [keptOnly, setKeptOnly] = useState(false);
@@ -33,15 +35,11 @@ export function ExportDialog({ query, isKept, onClose }: Props): JSX.Element {
   useEffect(() => void run(() => exportState(call as Send).then(setWhole)), []);
 
   const format = FORMATS[name];
-  const fitted = useMemo(
-    () =>
-      whole &&
-      fit(
-        filterBySite(whole, (site) => site.includes(query) && (!keptOnly || isKept(site))),
-        format,
-      ),
-    [whole, query, keptOnly, format],
-  );
+  const inScope: Scope = (site, store) =>
+    only
+      ? site === only.site && (!only.store || !store || store === only.store)
+      : site.includes(query) && (!keptOnly || isKept(site));
+  const fitted = useMemo(() => whole && fit(filterBySite(whole, inScope), format), [whole, query, keptOnly, format]);
 
   async function save(): Promise<void> {
     if (!fitted) return;
@@ -53,7 +51,7 @@ export function ExportDialog({ query, isKept, onClose }: Props): JSX.Element {
 
   return (
     <Modal
-      title="Export"
+      title={only ? `Export ${only.site}` : 'Export'}
       action={name === 'bundle' ? 'Export' : 'Export unencrypted'}
       canAct={KINDS.some((kind) => fitted && hasEntries(fitted.state, kind))}
       busy={busy}
@@ -70,18 +68,22 @@ export function ExportDialog({ query, isKept, onClose }: Props): JSX.Element {
           ))}
         </select>
       </label>
-      <Switch checked={keptOnly} onChange={setKeptOnly}>
-        Only kept sites
-      </Switch>
+      {!only && (
+        <Switch checked={keptOnly} onChange={setKeptOnly}>
+          Only kept sites
+        </Switch>
+      )}
       <p role="status">
         {fitted ? `The file will hold ${describeCounts((kind) => fitted.state[kind].length)}` : 'Reading'}
-        {query ? `, from sites that match “${query}”.` : '.'}
+        {query && !only ? `, from sites that match “${query}”.` : '.'}
       </p>
       {fitted && fitted.losses.length > 0 && <p>This format cannot hold {fitted.losses.join('; ')}.</p>}
       {fitted?.warnings.map((warning) => (
         <p key={warning}>{warning}</p>
       ))}
-      <p class="muted">Vault tokens and private windows are never exported. Search for a site to export it alone.</p>
+      <p class="muted">
+        Vault tokens and private windows are never exported.{!only && ' Search for a site to export it alone.'}
+      </p>
       {name === 'bundle' ? (
         <>
           <PassphraseField

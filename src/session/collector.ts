@@ -11,6 +11,7 @@ import {
   type Entries,
   idOf,
   isExpired,
+  isOwnName,
   type Kind,
   type Skipped,
   type State,
@@ -106,6 +107,7 @@ export class Collector {
 
   /** `warning` is given only if the entry is taken. */
   add<K extends Kind>(kind: K, entry: Entries[K], warning?: string): void {
+    if ('name' in entry && isOwnName(entry.name)) return;
     const settled = settle[kind](entry, this.now);
     if (typeof settled === 'string') {
       this.skip(labelOf[kind](entry), settled);

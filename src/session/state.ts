@@ -70,6 +70,9 @@ export interface Skipped {
   reason: string;
 }
 
+/** What Auth Storage itself keeps in a site's cookies or storage, which never moves. */
+export const isOwnName = (name: string): boolean => name.startsWith('__authStorage');
+
 /** Two cookies with one id cannot both be in a browser. */
 export function cookieId({ store, domain, hostOnly, path, name, partition, firstParty }: Cookie): string {
   return JSON.stringify([store, domain, hostOnly, path, name, partition?.site, partition?.crossSite, firstParty]);
@@ -116,8 +119,13 @@ export const sizeOfItems = (items: Items): number =>
 export const sitesOfKind = <K extends Kind>(state: State, kind: K): string[] =>
   (state[kind] as Entries[K][]).map(siteOfEntry[kind]);
 
-export function filterBySite(state: State, matches: (site: string) => boolean): State {
+/** HSTS hosts belong to no one cookie store. */
+export type Scope = (site: string, store: string | undefined) => boolean;
+
+export function filterBySite(state: State, matches: Scope): State {
   const pick = <K extends Kind>(kind: K): Entries[K][] =>
-    (state[kind] as Entries[K][]).filter((entry) => matches(siteOfEntry[kind](entry)));
-  return { cookies: pick('cookies'), hsts: pick('hsts'), logins: pick('logins'), storage: pick('storage') };
+    (state[kind] as Entries[K][]).filter((entry) =>
+      matches(siteOfEntry[kind](entry), 'store' in entry ? entry.store : undefined),
+    );
+  return Object.fromEntries(KINDS.map((kind) => [kind, pick(kind)])) as State;
 }

@@ -1,6 +1,16 @@
 import type { Input, Output } from '../messages.ts';
 import type { TransferCommands } from './commands.ts';
-import { type Cookie, type Entries, emptyState, idOf, KINDS, type Kind, type Skipped, type State } from './state.ts';
+import {
+  type Cookie,
+  type Entries,
+  emptyState,
+  idOf,
+  isOwnName,
+  KINDS,
+  type Kind,
+  type Skipped,
+  type State,
+} from './state.ts';
 import { labelOf } from './wording.ts';
 
 export type Send = <Name extends keyof TransferCommands>(
@@ -26,7 +36,7 @@ const countsOf = (state: State): Counts =>
 export async function exportState(send: Send, kinds: readonly Kind[] = KINDS): Promise<State> {
   const state = emptyState();
   for (const kind of kinds) Object.assign(state, { [kind]: (await send('session.export', { kind }))[kind] });
-  return state;
+  return { ...state, cookies: state.cookies.filter(({ name }) => !isOwnName(name)) };
 }
 
 // Browsers reduce a partition to its site, and a domain cookie of a one-label host to a host-only one.
