@@ -3,7 +3,11 @@ import browser, { type Runtime } from 'webextension-polyfill';
 import { Refusal, toFailure } from '../src/errors.ts';
 import type { Call, ExtensionCommands, Input, Output, PageCommands, Reply } from '../src/messages.ts';
 
-export type Sender = Runtime.MessageSender & { origin?: string; documentId?: string; documentLifecycle?: string };
+export type Sender = Runtime.MessageSender & {
+  origin?: string;
+  documentId?: string;
+  documentLifecycle?: string;
+} & Pick<Call, 'sighting'>;
 
 interface Handler<I, O> {
   input: v.GenericSchema<unknown, I>;
@@ -12,14 +16,14 @@ interface Handler<I, O> {
 export type Handlers<Commands> = { [Name in keyof Commands]: Handler<Input<Commands[Name]>, Output<Commands[Name]>> };
 type Table = Record<string, Handler<unknown, unknown>>;
 
-async function dispatch(table: Table, { command, input }: Call, sender: Sender): Promise<Reply> {
+async function dispatch(table: Table, { command, input, sighting }: Call, sender: Sender): Promise<Reply> {
   try {
     const handler = Object.hasOwn(table, command) ? table[command] : undefined;
     if (!handler) throw new Refusal('SecurityError', 'This command is not open to its sender.');
     const parsed = v.safeParse(handler.input, input, { abortEarly: true });
     // The schema's own message would quote the input.
     if (!parsed.success) throw new Refusal('TypeError', `The input of ${command} is malformed.`);
-    return { output: (await handler.run(parsed.output, sender)) ?? null };
+    return { output: (await handler.run(parsed.output, { ...sender, sighting })) ?? null };
   } catch (error) {
     return { failure: toFailure(error) };
   }

@@ -2,6 +2,7 @@ import { type Failure, Refusal } from './errors.ts';
 import type { LoginCommands } from './http-auth/commands.ts';
 import type { SessionCommands, SessionRelayCommands } from './session/commands.ts';
 import type { OAuthPageCommands, VaultAdminCommands, VaultPageCommands } from './vault/commands.ts';
+import type { Sighting } from './vault/mark.ts';
 
 // A command is written as a function type: `'subject.verb': (input: Input) => Output`. Both travel as JSON.
 
@@ -16,6 +17,7 @@ export type Output<Command> = Command extends (input: never) => infer O ? O : ne
 export interface Call {
   command: string;
   input: unknown;
+  sighting?: Sighting;
 }
 export type Reply<T = unknown> = { output: T } | { failure: Failure };
 

@@ -24,6 +24,7 @@ const database = lazy(() =>
 
 // An array sorts after every string.
 const within = (partition: PartitionId): IDBKeyRange => IDBKeyRange.bound([partition], [partition, []]);
+const under = (prefix: string): IDBKeyRange => IDBKeyRange.bound([prefix], [`${prefix}\uffff`]);
 
 // With the destinations in the context, changing them on disk makes the secret unreadable.
 const contextOf = (item: Item): string =>
@@ -49,10 +50,15 @@ export async function read(partition: PartitionId, key: string): Promise<Stored 
   return isWhole(row) ? storedOf(row) : undefined;
 }
 
-export async function list(partition?: PartitionId): Promise<Item[]> {
-  const rows = await (await database()).getAll('items', partition === undefined ? undefined : within(partition));
+async function itemsIn(range?: IDBKeyRange): Promise<Item[]> {
+  const rows = await (await database()).getAll('items', range);
   return rows.filter(isWhole).map((row) => storedOf(row).item);
 }
+
+export const list = (partition?: PartitionId): Promise<Item[]> =>
+  itemsIn(partition === undefined ? undefined : within(partition));
+
+export const listUnder = (prefix: string): Promise<Item[]> => itemsIn(under(prefix));
 
 export async function partitions(): Promise<PartitionId[]> {
   return [...new Set((await (await database()).getAllKeys('items')).map(([partition]) => partition))];
@@ -70,10 +76,15 @@ export async function erase(partition: PartitionId, key: string | null): Promise
   await Promise.all([store.delete(key === null ? within(partition) : [partition, key]), done]);
 }
 
-export async function touch(partition: PartitionId, key: string, lastUsed: number): Promise<void> {
+/** What may change in an item without a new revision. */
+export type Amendment = Pick<Item, 'lastUsed' | 'mark'>;
+
+export async function amend(partition: PartitionId, keys: string[], amendment: Amendment): Promise<void> {
   const { store, done } = (await database()).transaction('items', 'readwrite', { durability: 'relaxed' });
-  const change = store.get([partition, key]).then((row) => row && store.put({ ...row, lastUsed }));
-  await Promise.all([change, done]);
+  const changes = keys.map((key) =>
+    store.get([partition, key]).then((row) => row && store.put({ ...row, ...amendment })),
+  );
+  await Promise.all([...changes, done]);
 }
 
 export async function addressesOf(revisions: string[]): Promise<(Address | undefined)[]> {
@@ -82,7 +93,7 @@ export async function addressesOf(revisions: string[]): Promise<(Address | undef
 }
 
 export async function countUnder(prefix: string): Promise<number> {
-  return (await database()).count('items', IDBKeyRange.bound([prefix], [`${prefix}\uffff`]));
+  return (await database()).count('items', under(prefix));
 }
 
 export async function expiries(now: number): Promise<{ due: Address[]; next?: number }> {

@@ -12,6 +12,8 @@ export interface Client {
   tabId: number;
   frameId: number;
   documentId?: string;
+  /** The mark of its storage, for the keys that this call stores. */
+  mark?: string;
 }
 
 export const clients = new SessionMap<Client>('vault-document:');
@@ -20,7 +22,8 @@ export async function enrol(partition: PartitionId, { tab, frameId = 0, document
   const tabId = tab?.id ?? -1;
   const client = { address: `${tabId}:${frameId}`, partition, tabId, frameId, documentId };
   const known = clients.get(client.address);
-  if (known?.partition !== partition || known.documentId !== documentId) await clients.set(client.address, client);
+  if (known?.partition !== partition || known.documentId !== documentId)
+    await clients.setAnyway(client.address, client);
   return client;
 }
 

@@ -4,6 +4,16 @@ import { revokeAll } from './leases.ts';
 import { siteAccessChanged } from './site-access.ts';
 import { restoreSiteSwitches } from './site-switch.ts';
 import { vaultReady } from './startup.ts';
+import { removeWhere } from './writes.ts';
+
+/** Version 0.1.0 did not hear of them. */
+export async function forgetDeletedContainers(): Promise<void> {
+  if (!isFirefox()) return;
+  // It fails while containers are switched off, which proves nothing.
+  const containers = await browser.contextualIdentities.query({}).catch(() => undefined);
+  const stores = ['default', 'private', ...(containers ?? []).map(({ cookieStoreId }) => cookieStoreId)];
+  if (containers) await removeWhere(({ store }) => !stores.includes(store));
+}
 
 export async function onAccessWithdrawn(): Promise<void> {
   siteAccessChanged();

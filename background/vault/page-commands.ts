@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { LEASE_KINDS, type VaultPageCommands } from '../../src/vault/commands.ts';
+import { entryOf } from '../../src/vault/item.ts';
 import { type PartitionId, parsePartition, partitionOf } from '../../src/vault/partition.ts';
 import { readMarker } from '../../src/vault/rules.ts';
 import { checkTokenRequest } from '../../src/vault/token-request.ts';
@@ -9,6 +10,7 @@ import type { ItemOptions, TokenRequest } from '../../src/vault/types.ts';
 import { checkKey, checkOptions, checkValue, noSuchKey } from '../../src/vault/validate.ts';
 import { announce } from '../announce.ts';
 import type { Handlers, Sender } from '../router.ts';
+import { followSighting } from './clearing.ts';
 import { type Client, enrol } from './documents.ts';
 import { sweepBy } from './expiry.ts';
 import { markerFor } from './leases.ts';
@@ -25,7 +27,12 @@ export function asClient<T, S extends Scope>(
 ): Promise<T> {
   const partition = partitionOf(sender);
   if (typeof scope === 'string') checkKey(scope);
-  return turn(partition, scope, async (stepAside) => task(await enrol(partition, sender), stepAside));
+  return turn(partition, scope, async (stepAside) => {
+    const client = await enrol(partition, sender);
+    // A removal uses no key, and nothing may make it fail.
+    const mark = turn === inTurn ? await followSighting(partition, sender.sighting) : undefined;
+    return task({ ...client, mark }, stepAside);
+  });
 }
 
 export const originOf = (sender: Sender): string => parsePartition(partitionOf(sender)).origin;
@@ -34,11 +41,21 @@ export const originOf = (sender: Sender): string => parsePartition(partitionOf(s
 export const checkedLater = <T>(): v.GenericSchema<unknown, T> => v.custom<T>(() => true);
 
 export const vaultPageCommands: Handlers<VaultPageCommands> = {
+  'vault.check': {
+    input: v.null(),
+    run(_, sender) {
+      const partition = partitionOf(sender);
+      return inTurn(partition, undefined, async () => {
+        await followSighting(partition, sender.sighting);
+        return (await directoryOf(partition)).size > 0;
+      });
+    },
+  },
   'vault.keys': {
     input: v.null(),
     run: (_, sender) =>
       asClient(sender, undefined, async ({ partition }) => ({
-        all: [...(await directoryOf(partition)).values()],
+        all: [...(await directoryOf(partition)).values()].map(entryOf),
         sequence: nextSequence(),
       })),
   },

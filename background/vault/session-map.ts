@@ -32,6 +32,11 @@ export class SessionMap<T> {
     this.#entries.set(name, value);
   }
 
+  /** For what must not fail because other sites have filled session storage. It then lasts as long as the worker. */
+  async setAnyway(name: string, value: T): Promise<void> {
+    await this.set(name, value).catch(() => this.#entries.set(name, value));
+  }
+
   async delete(names: string[]): Promise<void> {
     const present = names.filter((name) => this.#entries.delete(name));
     if (present.length > 0) await browser.storage.session.remove(present.map((name) => this.#prefix + name));

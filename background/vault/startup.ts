@@ -16,6 +16,8 @@ export const vaultReady = lazy(async (): Promise<void> => {
   sequence = starts * 2 ** 32;
   memory.load(stored);
   clients.load(stored);
-  await Promise.all([browser.storage.session.set({ 'vault-starts': starts }), adoptRules()]);
+  // Of one length, so that it fits even when session storage is full.
+  const count = String(starts).padStart(8, '0');
+  await Promise.all([browser.storage.session.set({ 'vault-starts': count }), adoptRules()]);
   void forgetClosedTabs();
 });

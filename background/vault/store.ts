@@ -7,8 +7,11 @@ import { overQuota } from '../../src/vault/validate.ts';
 import * as disk from './disk.ts';
 import { SessionMap } from './session-map.ts';
 
+type Listed = KeyEntry & Pick<Item, 'mark'>;
+const listedOf = (item: Item): Listed => ({ ...entryOf(item), mark: item.mark });
+
 export const memory = new SessionMap<{ item: Item; secret: Secret }>('vault-item:');
-const directories = new Map<PartitionId, Map<string, KeyEntry>>();
+const directories = new Map<PartitionId, Map<string, Listed>>();
 
 const nameOf = (partition: PartitionId, key: string): string => JSON.stringify([partition, key]);
 export const isPrivate = (partition: PartitionId): boolean => parsePartition(partition).store === 'private';
@@ -21,11 +24,11 @@ export async function readItem(partition: PartitionId, key: string): Promise<dis
 }
 
 /** A partition's keys, expired ones included until they are swept. */
-export async function directoryOf(partition: PartitionId): Promise<Map<string, KeyEntry>> {
+export async function directoryOf(partition: PartitionId): Promise<Map<string, Listed>> {
   let directory = directories.get(partition);
   if (!directory) {
     const items = [...(await disk.list(partition)), ...memoryItems().filter((item) => item.partition === partition)];
-    directory = new Map(items.map((item) => [item.key, entryOf(item)]));
+    directory = new Map(items.map((item) => [item.key, listedOf(item)]));
     directories.set(partition, directory);
   }
   return directory;
@@ -78,7 +81,7 @@ export async function writeItem(item: Item, secret: Secret, replaced: Item | und
     await memory.set(name, { item, secret });
     if (replaced?.persist) await disk.erase(item.partition, item.key);
   }
-  directories.get(item.partition)?.set(item.key, entryOf(item));
+  directories.get(item.partition)?.set(item.key, listedOf(item));
 }
 
 /** A null key erases the partition. */
@@ -90,11 +93,28 @@ export async function eraseItems(partition: PartitionId, key: string | null): Pr
   for (const each of keys) directory.delete(each);
 }
 
-export async function touchItem(partition: PartitionId, key: string, lastUsed: number): Promise<void> {
-  const name = nameOf(partition, key);
-  const held = memory.get(name);
-  if (held) await memory.set(name, { ...held, item: { ...held.item, lastUsed } });
-  else if (!isPrivate(partition)) await disk.touch(partition, key, lastUsed);
+export async function amendItems(partition: PartitionId, keys: string[], amendment: disk.Amendment): Promise<void> {
+  const onDisk: string[] = [];
+  for (const key of keys) {
+    const held = memory.get(nameOf(partition, key));
+    if (held) await memory.setAnyway(nameOf(partition, key), { ...held, item: { ...held.item, ...amendment } });
+    else if (!isPrivate(partition)) onDisk.push(key);
+  }
+  if (onDisk.length > 0) await disk.amend(partition, onDisk, amendment);
+}
+
+export const touchItem = (partition: PartitionId, key: string, lastUsed: number): Promise<void> =>
+  amendItems(partition, [key], { lastUsed });
+
+export async function markItems(partition: PartitionId, keys: string[], mark: string): Promise<void> {
+  await amendItems(partition, keys, { mark });
+  const directory = await directoryOf(partition);
+  for (const key of keys) Object.assign(directory.get(key) ?? {}, { mark });
+}
+
+/** Takes a `sitePrefix`. */
+export async function storedUnder(prefix: string): Promise<Item[]> {
+  return [...(await disk.listUnder(prefix)), ...memoryItems().filter(({ partition }) => partition.startsWith(prefix))];
 }
 
 export async function allItems(): Promise<Item[]> {

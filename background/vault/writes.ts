@@ -2,7 +2,7 @@ import { entryOf, randomId, type Secret, type Terms } from '../../src/vault/item
 import { isExpired, type KeyUpdate } from '../../src/vault/key-list.ts';
 import { MAX_PENDING_CALLS } from '../../src/vault/limits.ts';
 import { type Partition, type PartitionId, parsePartition } from '../../src/vault/partition.ts';
-import { type Scope, type StepAside, Turns } from '../../src/vault/turns.ts';
+import { Cancelled, type Scope, type StepAside, Turns } from '../../src/vault/turns.ts';
 import { overQuota } from '../../src/vault/validate.ts';
 import { announce } from '../announce.ts';
 import { partitions } from './disk.ts';
@@ -13,6 +13,11 @@ import { directoryOf, eraseItems, isPrivate, memoryItems, placeForKey, readItem,
 
 const turnsOf = new Map<PartitionId, Turns>();
 const lastWriteOf = new Map<PartitionId, Promise<unknown>>();
+
+const listeners: ((partition: PartitionId) => void)[] = [];
+
+/** Calls `listener` after each write or removal is stored. */
+export const onKeysChanged = (listener: (partition: PartitionId) => void): void => void listeners.push(listener);
 
 type Task<T> = (stepAside: StepAside) => Promise<T>;
 
@@ -57,6 +62,7 @@ function publish(
     inForce.catch(() => {}),
   );
   announce('vault');
+  for (const listener of listeners) listener(partition);
   return { inForce };
 }
 
@@ -75,17 +81,20 @@ export async function erase(partition: PartitionId, key: string | null, author?:
   );
 }
 
-/** With no author, the write is a token refresh, which pages do not hear of as a change. */
+/** `author` is the document that stores the key, or `person`. With none it is a refresh, which is no change to pages. */
 export async function put(
   partition: PartitionId,
   key: string,
   terms: Terms,
   secret: Secret,
-  author?: Client,
+  author?: Client | 'person',
 ): Promise<Written> {
+  const client = author === 'person' ? undefined : author;
   const now = Date.now();
-  if (isExpired(terms, now)) return erase(partition, key, author);
+  if (isExpired(terms, now)) return erase(partition, key, client);
   const replaced = (await readItem(partition, key))?.item;
+  // The site's data was cleared during the refresh.
+  if (!author && !replaced) throw new Cancelled();
   const order = replaced?.order ?? (await placeForKey(partition));
   const { origins, expiresAt, refresh, dpop } = terms;
   const item = {
@@ -102,9 +111,10 @@ export async function put(
     created: replaced?.created ?? now,
     updated: now,
     lastUsed: replaced?.lastUsed,
+    mark: author ? client?.mark : replaced?.mark,
   };
   await writeItem(item, secret, replaced);
-  return publish(partition, key, { sequence: nextSequence(), key, entry: entryOf(item) }, author !== undefined, author);
+  return publish(partition, key, { sequence: nextSequence(), key, entry: entryOf(item) }, author !== undefined, client);
 }
 
 export async function remove(partition: PartitionId, key: string | null): Promise<void> {

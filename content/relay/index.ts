@@ -3,6 +3,7 @@
 import type { Call, Reply } from '../../src/messages.ts';
 import { TO_PAGE, TO_RELAY, type ToPage, type ToRelay } from '../../src/vault/bus.ts';
 import type { Notice } from '../../src/vault/commands.ts';
+import { MarkGate } from './mark-gate.ts';
 import { Outbox } from './outbox.ts';
 import { signIn } from './sign-in.ts';
 
@@ -10,7 +11,7 @@ const MAX_MESSAGE_LENGTH = 512 * 1024;
 const bus = window.performance;
 const awaitingPage = new Map<number, (handled: true) => void>();
 let lastNotice = 0;
-let outbox: Outbox | undefined;
+let gate: MarkGate | undefined;
 
 function toPage(message: ToPage): void {
   bus.dispatchEvent(new CustomEvent(TO_PAGE, { detail: JSON.stringify(message) }));
@@ -29,13 +30,15 @@ function onNotice(
 }
 
 function forward(id: number, call: Call): void {
-  if (!outbox) {
-    outbox = new Outbox();
+  if (!gate) {
+    const outbox = new Outbox();
+    gate = new MarkGate((each, answer) =>
+      each.command === 'vault.signIn' ? signIn(each, answer) : outbox.send(each, answer),
+    );
     chrome.runtime.onMessage.addListener(onNotice);
   }
   const answer = (reply: Reply): void => toPage({ id, reply });
-  if (call.command === 'vault.signIn') signIn(call, answer);
-  else if (String(call.command).startsWith('vault.')) outbox.send(call, answer);
+  if (String(call.command).startsWith('vault.')) gate.send(call, answer);
   else answer({ failure: { name: 'SecurityError', message: 'This command is not open to pages.' } });
 }
 

@@ -7,6 +7,7 @@ interface Letter {
   attempts: number;
 }
 
+export const REMOVALS = ['vault.remove', 'vault.clear', 'vault.signOut'];
 const MAX_ATTEMPTS = 4;
 const STOPPED: Reply = { failure: { name: 'AbortError', message: 'Auth Storage stopped before it answered.' } };
 
@@ -15,7 +16,7 @@ export class Outbox {
   readonly #unanswered = new Set<Letter>();
 
   send(call: Call, answer: Letter['answer']): void {
-    if (this.#unanswered.size >= MAX_PENDING_CALLS) {
+    if (this.#unanswered.size >= MAX_PENDING_CALLS && !REMOVALS.includes(call.command)) {
       answer({
         failure: {
           name: 'QuotaExceededError',

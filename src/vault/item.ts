@@ -42,6 +42,8 @@ export interface Item extends KeyEntry {
   created: number;
   updated: number;
   lastUsed?: number;
+  /** The mark of the origin's storage that the key lives and ends with. Absent until a page has shown one. */
+  mark?: string;
   refresh?: RefreshPlan;
   /** `bound` says that each request needs a proof. Only an item on disk can hold a key pair. */
   dpop?: { bound: boolean; keyPair?: CryptoKeyPair };

@@ -23,3 +23,10 @@ export function decodeMirror(text: string | null): KeyEntry[] {
     return [];
   }
 }
+
+/** The relay adds the origin's mark as the last field. */
+export const markInMirror = (text: string | null): string | undefined => text?.match(/"mark":"([0-9a-f]{32})"}$/)?.[1];
+
+export function withMark(text: string | null, mark: string | undefined): string | null {
+  return text && mark ? text.replace(/](,"mark":"\w+")?}$/, `],"mark":"${mark}"}`) : text;
+}

@@ -1,7 +1,7 @@
 // The key names that this document knows, and their mirror in localStorage. Nothing runs until the page uses the API.
 import type { Grant } from '../../../src/vault/commands.ts';
 import { KeyList, type KeyUpdate, type PendingChange } from '../../../src/vault/key-list.ts';
-import { decodeMirror, encodeMirror, MIRROR_KEY } from '../../../src/vault/mirror.ts';
+import { decodeMirror, encodeMirror, MIRROR_KEY, markInMirror, withMark } from '../../../src/vault/mirror.ts';
 import { type Deferred, deferred, listen, now } from '../natives.ts';
 import { call, onNotice } from './channel.ts';
 
@@ -21,8 +21,9 @@ function readMirror(): string | null {
 
 function writeMirror(): void {
   mirrorDue = false;
-  const text = encodeMirror(keyList().entries(now()));
-  if (text === readMirror()) return;
+  const old = readMirror();
+  const text = withMark(encodeMirror(keyList().entries(now())), markInMirror(old));
+  if (text === old) return;
   try {
     if (text === null) localStorage.removeItem(MIRROR_KEY);
     else localStorage.setItem(MIRROR_KEY, text);
