@@ -1,6 +1,7 @@
 import browser from 'webextension-polyfill';
 import { attachHttpAuth, loginCommands } from './http-auth/index.ts';
 import { oauthPageCommands } from './oauth/commands.ts';
+import { attachSignIn } from './oauth/sign-in.ts';
 import { routeCommands } from './router.ts';
 import { attachSession, sessionCommands, sessionRelayCommands } from './session/index.ts';
 import { attachVault, vaultAdminCommands, vaultPageCommands } from './vault/index.ts';
@@ -11,6 +12,7 @@ routeCommands(
   { ...vaultAdminCommands, ...loginCommands, ...sessionCommands },
 );
 attachVault();
+attachSignIn();
 attachHttpAuth();
 attachSession();
 browser.action.onClicked.addListener(() => browser.runtime.openOptionsPage());

@@ -1,18 +1,22 @@
 import * as v from 'valibot';
 import type { OAuthPageCommands } from '../../src/vault/commands.ts';
 import { randomId } from '../../src/vault/item.ts';
+import type { SignInCommands } from '../../src/vault/oauth-commands.ts';
 import { checkRedirectTerms, redirectUriFor } from '../../src/vault/redirect-uri.ts';
-import type { RedirectTerms } from '../../src/vault/types.ts';
+import { checkSignInRequest } from '../../src/vault/sign-in-request.ts';
+import type { RedirectTerms, SignInRequest } from '../../src/vault/types.ts';
+import { checkKey } from '../../src/vault/validate.ts';
 import type { Handlers } from '../router.ts';
 import { asClient, checkedLater, originOf } from '../vault/page-commands.ts';
 import { nextMoment, refreshNow } from '../vault/tokens.ts';
 import { inRemovalTurn } from '../vault/writes.ts';
 import { eraseAndRevoke } from './revocation.ts';
+import { beginSignIn, cancelSignIn } from './sign-in.ts';
 
 const revocations = new Map<string, Promise<boolean>>();
 const REVOCATION_KEPT_MS = 60_000;
 
-export const oauthPageCommands: Handlers<OAuthPageCommands> = {
+export const oauthPageCommands: Handlers<OAuthPageCommands & SignInCommands> = {
   'vault.refresh': {
     input: v.object({ key: v.string() }),
     run({ key }, sender) {
@@ -42,6 +46,17 @@ export const oauthPageCommands: Handlers<OAuthPageCommands> = {
     input: v.object({ revocation: v.string() }),
     run: ({ revocation }) => revocations.get(revocation) ?? false,
   },
+  'vault.signIn': {
+    input: v.object({ id: v.pipe(v.string(), v.length(32)), key: v.string(), request: checkedLater<SignInRequest>() }),
+    async run({ id, key, request }, sender) {
+      const checked = checkSignInRequest(request, originOf(sender));
+      const { opened } = await asClient(sender, undefined, (client) =>
+        beginSignIn({ id, client, key: checkKey(key) }, checked),
+      );
+      await opened;
+    },
+  },
+  'vault.cancelSignIn': { input: v.object({ id: v.string() }), run: ({ id }) => cancelSignIn(id) },
   'vault.redirectUri': {
     input: checkedLater<RedirectTerms>(),
     run: (terms, sender) => redirectUriFor(originOf(sender), checkRedirectTerms(terms, originOf(sender))),

@@ -6,7 +6,7 @@ import { EXCHANGE_PREFIX } from '../../src/vault/marker.ts';
 import { type PartitionId, parsePartition, sitePrefix } from '../../src/vault/partition.ts';
 import { originRule } from '../../src/vault/rules.ts';
 import type { Send } from '../../src/vault/token-grant.ts';
-import { admits, type TokenReply, unusableReply } from '../../src/vault/token-reply.ts';
+import { admits, type TokenReply } from '../../src/vault/token-reply.ts';
 import { overQuota } from '../../src/vault/validate.ts';
 import { addRules, removeRules } from './rule-writer.ts';
 import { requireAccess } from './site-access.ts';
@@ -15,18 +15,20 @@ const FORM_TYPE = 'application/x-www-form-urlencoded';
 const underWay: string[] = [];
 
 // One text for every cause, or a page could tell a closed port from a server that does not admit it.
-const noReply = (): Refusal =>
-  unusableReply(
-    `gave no reply that this page may read: it is unreachable, redirects, takes over ${TOKEN_TIMEOUT_MS / 1000} s, or its CORS headers do not admit this origin`,
+const noReply = (who: string): Refusal =>
+  new Refusal(
+    'NetworkError',
+    `${who} gave no reply that this page may read: it is unreachable, redirects, takes over ${TOKEN_TIMEOUT_MS / 1000} s, or its CORS headers do not admit this origin.`,
   );
 
-async function limitedText(response: Response): Promise<string> {
+async function limitedText(response: Response, who: string): Promise<string> {
   const decoder = new TextDecoder();
   let text = '';
   let bytes = 0;
   for await (const chunk of response.body ?? []) {
     bytes += chunk.byteLength;
-    if (bytes > MAX_TOKEN_REPLY_BYTES) throw unusableReply(`sent more than ${MAX_TOKEN_REPLY_BYTES / 1024} KiB`);
+    if (bytes > MAX_TOKEN_REPLY_BYTES)
+      throw new Refusal('NetworkError', `${who} sent more than ${MAX_TOKEN_REPLY_BYTES / 1024} KiB.`);
     text += decoder.decode(chunk, { stream: true });
   }
   return text + decoder.decode();
@@ -34,12 +36,19 @@ async function limitedText(response: Response): Promise<string> {
 
 export interface Outgoing {
   url: string;
+  /** What errors call the server. */
+  who: string;
+  /** With false, the caller must tell the page nothing of the reply. */
+  needsCors: boolean;
   headers?: Record<string, string>;
   /** With a form it is a POST. */
   form?: Record<string, string>;
 }
 
-async function fetchWithOrigin({ url, headers, form }: Outgoing, pageOrigin: string): Promise<TokenReply> {
+async function fetchWithOrigin(
+  { url, who, needsCors, headers, form }: Outgoing,
+  pageOrigin: string,
+): Promise<TokenReply> {
   await requireAccess([new URL(url).origin]);
   const fragment = `#${EXCHANGE_PREFIX}${randomId()}`;
   const rule = await addRules([originRule(fragment, pageOrigin)]);
@@ -56,10 +65,10 @@ async function fetchWithOrigin({ url, headers, form }: Outgoing, pageOrigin: str
       cache: 'no-store',
       signal: ended.signal,
     });
-    if (!admits(response.headers.get('Access-Control-Allow-Origin'), url, pageOrigin)) throw noReply();
-    return { status: response.status, headers: response.headers, body: await limitedText(response), sentAt };
+    if (needsCors && !admits(response.headers.get('Access-Control-Allow-Origin'), url, pageOrigin)) throw noReply(who);
+    return { status: response.status, headers: response.headers, body: await limitedText(response, who), sentAt };
   } catch (error) {
-    throw error instanceof Refusal ? error : noReply();
+    throw error instanceof Refusal ? error : noReply(who);
   } finally {
     clearTimeout(timer);
     ended.abort();
@@ -80,6 +89,12 @@ export async function fetchAsPage(partition: PartitionId, request: Outgoing): Pr
 }
 
 export const senderFor =
-  (partition: PartitionId): Send =>
+  (partition: PartitionId, more: Record<string, string> = {}): Send =>
   ({ endpoint, form, authorization }) =>
-    fetchAsPage(partition, { url: endpoint, form, headers: authorization ? { Authorization: authorization } : {} });
+    fetchAsPage(partition, {
+      url: endpoint,
+      who: 'The token endpoint',
+      needsCors: true,
+      form,
+      headers: { ...more, ...(authorization && { Authorization: authorization }) },
+    });

@@ -5,19 +5,22 @@ import {
   cannotRefresh,
   exchangeTokens,
   goesAhead,
+  type Held,
   type Occasion,
   type Refreshed,
   refreshTokens,
+  revokeTokens,
   wantsRefresh,
 } from '../../src/vault/token-grant.ts';
 import type { CheckedTokenRequest } from '../../src/vault/token-request.ts';
 import { Cancelled, type StepAside } from '../../src/vault/turns.ts';
 import type { TokenInfo } from '../../src/vault/types.ts';
 import { noSuchKey } from '../../src/vault/validate.ts';
+import { dpopSenderFor, keyPairOf, newDpopKey } from '../oauth/dpop.ts';
 import type { Stored } from './disk.ts';
 import type { Client } from './documents.ts';
 import { sweepBy } from './expiry.ts';
-import { placeForKey, readItem } from './store.ts';
+import { isPrivate, placeForKey, readItem } from './store.ts';
 import { senderFor } from './token-endpoint.ts';
 import { erase, put, type Written } from './writes.ts';
 
@@ -83,30 +86,51 @@ function awaitProvider<T extends Refreshed>(
   });
 }
 
+/** Rejects to refuse tokens, which are then revoked. */
+type Accept = (info: TokenInfo) => Promise<void>;
+
+async function obtain(
+  partition: PartitionId,
+  request: CheckedTokenRequest,
+  accept?: Accept,
+): Promise<{ next: Held; info: TokenInfo }> {
+  const dpopKey = request.dpop ? await newDpopKey(request.persist && !isPrivate(partition)) : undefined;
+  const send = dpopKey ? dpopSenderFor(partition, dpopKey.keyPair) : senderFor(partition);
+  const { terms, secret, info } = await exchangeTokens(request, send);
+  await accept?.(info).catch((error: unknown) => {
+    void revokeTokens(secret, senderFor(partition));
+    throw error;
+  });
+  if (dpopKey) {
+    terms.dpop = { bound: !info.unbound, keyPair: dpopKey.jwk ? undefined : dpopKey.keyPair };
+    secret.dpopKey = dpopKey.jwk;
+  }
+  return { next: { terms, secret }, info };
+}
+
 export async function exchange(
   client: Client,
   key: string,
   request: CheckedTokenRequest,
   stepAside: StepAside,
+  accept?: Accept,
 ): Promise<Written & { info: TokenInfo }> {
   const { partition } = client;
   // An authorization code works once, so it is not spent on a vault that is full.
   if (!(await readItem(partition, key))) await placeForKey(partition);
-  const { next, info } = await awaitProvider(partition, key, stepAside, () =>
-    exchangeTokens(request, senderFor(partition)).then(({ info, ...next }) => ({ next, info })),
-  );
-  const { terms, secret } = next;
-  const written = await put(partition, key, terms, secret, client);
+  const { next, info } = await awaitProvider(partition, key, stepAside, () => obtain(partition, request, accept));
+  const written = await put(partition, key, next.terms, next.secret, client);
   await record(partition, key, {});
-  await sweepBy(terms.expiresAt);
+  await sweepBy(next.terms.expiresAt);
   return { ...written, info };
 }
 
 async function refresh({ item, open }: Stored, occasion: Occasion, stepAside: StepAside): Promise<Outcome> {
   const { partition, key } = item;
-  const held = { terms: item, secret: await open() };
+  const secret = await open();
+  const send = item.dpop ? dpopSenderFor(partition, await keyPairOf(item, secret)) : senderFor(partition);
   const { next, ...result } = await awaitProvider(partition, key, stepAside, () =>
-    refreshTokens(held, occasion, senderFor(partition)),
+    refreshTokens({ terms: item, secret }, occasion, send),
   );
   if (next) await put(partition, key, next.terms, next.secret);
   else if (next === null) await erase(partition, key);

@@ -6,7 +6,7 @@ import { randomId } from '../../src/vault/item.ts';
 
 const failure = (name: string, message: string): Reply => ({ failure: { name, message } });
 
-export function signIn({ command, input }: Call, answer: (reply: Reply) => void): void {
+export function signIn(call: Call, answer: (reply: Reply) => void): void {
   // Checked here because the page's world could say anything.
   if (!navigator.userActivation.isActive) {
     answer(failure('NotAllowedError', 'signIn must follow a click or a key press.'));
@@ -32,6 +32,6 @@ export function signIn({ command, input }: Call, answer: (reply: Reply) => void)
   chrome.runtime.onMessage.addListener(onNews);
   addEventListener('pagehide', onHide);
   chrome.runtime
-    .sendMessage({ command, input: { ...(input as object), id } })
+    .sendMessage({ ...call, input: { ...(call.input as object), id } })
     .then((reply?: Reply) => (reply ? 'failure' in reply && settle(reply) : onStop()), onStop);
 }

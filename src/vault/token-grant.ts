@@ -51,7 +51,11 @@ function withTokens({ terms, secret }: Held, endpoint: string, params: Form, tok
   const repeated = only(params, (name) => REPEATED_PARAMS.includes(name));
   const refresh = { endpoint, at, expiresAt: info.expiresAt, renewal, guessedAt: terms.refresh?.guessedAt };
   return {
-    terms: { ...terms, ...(refresh_token ? { refresh } : { expiresAt: info.expiresAt }) },
+    terms: {
+      ...terms,
+      dpop: terms.dpop && { ...terms.dpop, bound: !info.unbound },
+      ...(refresh_token ? { refresh } : { expiresAt: info.expiresAt }),
+    },
     secret: {
       ...secret,
       value,
@@ -95,8 +99,8 @@ export interface Refreshed {
 
 export const cannotRefresh = (): Refusal => new Refusal('InvalidStateError', 'This key has no refresh token.');
 
-/** Never rejects. `dpop` says that `send` adds a proof. */
-export async function refreshTokens(held: Held, occasion: Occasion, send: Send, dpop = false): Promise<Refreshed> {
+/** Never rejects. For an item with a DPoP key, `send` must add a proof. */
+export async function refreshTokens(held: Held, occasion: Occasion, send: Send): Promise<Refreshed> {
   const { terms, secret } = held;
   const { failure, refreshForm: form } = secret;
   if (!terms.refresh || !form) return { error: cannotRefresh() };
@@ -110,7 +114,7 @@ export async function refreshTokens(held: Held, occasion: Occasion, send: Send, 
   try {
     reply = await send(postOf(plan.endpoint, form, secret.clientAuth));
     const secrets = [accessTokenOf(secret), form.refresh_token ?? ''];
-    const tokens = readTokenReply(reply, { secrets, given: secretsIn(form), dpop });
+    const tokens = readTokenReply(reply, { secrets, given: secretsIn(form), dpop: Boolean(terms.dpop) });
     const next = withTokens({ terms: { ...terms, refresh: plan }, secret }, plan.endpoint, form, tokens);
     return { next, info: tokens.info };
   } catch (thrown) {
@@ -121,7 +125,7 @@ export async function refreshTokens(held: Held, occasion: Occasion, send: Send, 
     // A provider that granted less than was asked for refuses to hear the whole scope again.
     if (code === 'invalid_scope' && 'scope' in form) {
       const refreshForm = only(form, (name) => name !== 'scope');
-      return refreshTokens({ terms, secret: { ...secret, refreshForm } }, occasion, send, dpop);
+      return refreshTokens({ terms, secret: { ...secret, refreshForm } }, occasion, send);
     }
     // A provider that rotates has burnt the old refresh token, even if the rest of its reply is of no use.
     const rotated = textOf(fieldsOf(reply?.body ?? '').refresh_token);

@@ -1,0 +1,176 @@
+// Sign-ins under way. Each is kept in session storage, so that the worker can sleep while the person types.
+import browser from 'webextension-polyfill';
+import { Refusal, toFailure } from '../../src/errors.ts';
+import { lazy } from '../../src/lazy.ts';
+import type { Reply } from '../../src/messages.ts';
+import type { SignedIn, SignInNews } from '../../src/vault/commands.ts';
+import type { PartitionId } from '../../src/vault/partition.ts';
+import { REDIRECT_ORIGIN } from '../../src/vault/redirect-uri.ts';
+import type { CheckedSignInRequest } from '../../src/vault/sign-in-request.ts';
+import { Cancelled } from '../../src/vault/turns.ts';
+import type { TokenInfo } from '../../src/vault/types.ts';
+import type { Client } from '../vault/documents.ts';
+import { exchange } from '../vault/tokens.ts';
+import { inTurn } from '../vault/writes.ts';
+import { type Authorization, authorizationUrl, checkIdToken, prepare, tokenRequestFor } from './openid.ts';
+import { closeSignInWindow, isOpen, openSignInWindow, showSignInWindow } from './sign-in-window.ts';
+
+interface SignIn {
+  /** Random, and known only to the relay that waits. */
+  id: string;
+  client: Client;
+  key: string;
+  authorization?: Authorization;
+  /** The tab of the provider's window. */
+  tabId?: number;
+}
+
+const STORAGE_KEY = 'sign-ins';
+const WATCH_ALARM = 'sign-in-watch';
+/** A frozen page does not answer, and counts as waiting. */
+const PAGE_PATIENCE_MS = 2000;
+
+/** Those that this worker is opening or finishing, whose windows are rightly missing. */
+const starting = new WeakSet<SignIn>();
+const finishing = new WeakSet<SignIn>();
+const isBusy = (signIn: SignIn): boolean => starting.has(signIn) || finishing.has(signIn);
+const opening = new Set<Promise<unknown>>();
+
+const underWay = lazy(async (): Promise<Set<SignIn>> => {
+  const stored = await browser.storage.session.get(STORAGE_KEY);
+  return new Set(stored[STORAGE_KEY] as SignIn[] | undefined);
+});
+
+/** Tabs are watched only during a sign-in, or each one that closes would wake the worker. The alarm finds the rest. */
+async function save(all: Set<SignIn>): Promise<void> {
+  if (all.size > 0) {
+    browser.tabs.onRemoved.addListener(endAbandoned);
+    void browser.alarms.create(WATCH_ALARM, { periodInMinutes: 0.5 });
+  } else {
+    browser.tabs.onRemoved.removeListener(endAbandoned);
+    void browser.alarms.clear(WATCH_ALARM);
+  }
+  await browser.storage.session.set({ [STORAGE_KEY]: [...all] });
+}
+
+/** Whether the page still waited for it. */
+function tell({ id, client }: SignIn, reply?: Reply<SignedIn>): Promise<boolean> {
+  const news: SignInNews = { signIn: id, reply };
+  return Promise.race([
+    browser.tabs.sendMessage(client.tabId, news, { frameId: client.frameId }).then(Boolean, () => false),
+    new Promise<boolean>((resolve) => setTimeout(resolve, PAGE_PATIENCE_MS, true)),
+  ]);
+}
+
+async function end(signIn: SignIn, reply: Reply<SignedIn>): Promise<void> {
+  const all = await underWay();
+  if (!all.delete(signIn)) return;
+  if (signIn.tabId !== undefined) await closeSignInWindow(signIn.tabId);
+  await Promise.allSettled([save(all), tell(signIn, reply)]);
+}
+
+const fail = (signIn: SignIn, thrown: unknown): Promise<void> => end(signIn, { failure: toFailure(thrown) });
+const pageLeft = (): Refusal => new Refusal('AbortError', 'The page was left during the sign-in.');
+
+async function endAbandoned(): Promise<void> {
+  const check = async (signIn: SignIn): Promise<void> => {
+    const hasWindow = isBusy(signIn) || (signIn.tabId !== undefined && (await isOpen(signIn.tabId)));
+    if (!hasWindow && !isBusy(signIn)) await fail(signIn, new Refusal('AbortError', 'The sign-in window was closed.'));
+    else if (!(await tell(signIn))) await fail(signIn, pageLeft());
+  };
+  await Promise.all([...(await underWay())].map(check));
+}
+
+async function failWhere(matches: (signIn: SignIn) => boolean, reason: Refusal): Promise<void> {
+  await Promise.all([...(await underWay())].filter(matches).map((signIn) => fail(signIn, reason)));
+}
+
+export const cancelSignIn = (id: string): Promise<void> => failWhere((signIn) => signIn.id === id, pageLeft());
+
+/** A sign-in that outlived a removal would undo it. */
+export function cancelSignInsFor(isRemoved: (partition: PartitionId, key: string) => boolean): void {
+  void failWhere(({ client, key }) => isRemoved(client.partition, key), new Cancelled());
+}
+
+async function open(all: Set<SignIn>, signIn: SignIn, authorization: Authorization): Promise<void> {
+  const url = await authorizationUrl(authorization);
+  if (!all.has(signIn)) return;
+  signIn.authorization = authorization;
+  signIn.tabId = await openSignInWindow(signIn.client.partition, url);
+  if (all.has(signIn)) await save(all);
+  else await closeSignInWindow(signIn.tabId);
+}
+
+async function start(all: Set<SignIn>, signIn: SignIn, request: CheckedSignInRequest): Promise<void> {
+  const opened = open(all, signIn, await prepare(signIn.client.partition, request));
+  opening.add(opened);
+  await opened.finally(() => opening.delete(opened));
+}
+
+/** Call it in a turn of the partition. `opened` resolves when the window is open or the page has been told why not. */
+export async function beginSignIn(signIn: SignIn, request: CheckedSignInRequest): Promise<{ opened: Promise<void> }> {
+  const all = await underWay();
+  // A sign-in window counts with the tab that opened it, or each could open the next.
+  const earlier = [...all].find(({ client, tabId }) => [client.tabId, tabId].includes(signIn.client.tabId));
+  if (earlier) {
+    if (earlier.tabId !== undefined) void showSignInWindow(earlier.tabId);
+    throw new Refusal('InvalidStateError', 'This tab has a sign-in under way already.');
+  }
+  all.add(signIn);
+  starting.add(signIn);
+  const opened = start(all, signIn, request)
+    .catch((thrown: unknown) => fail(signIn, thrown))
+    .then(() => {
+      starting.delete(signIn);
+      // The window may have been closed as it opened.
+      return endAbandoned();
+    });
+  return { opened };
+}
+
+async function finish(signIn: SignIn, authorization: Authorization, landing: URL): Promise<SignedIn> {
+  const { client, key } = signIn;
+  const request = tokenRequestFor(authorization, landing);
+  const requireWanted = async (): Promise<void> => {
+    if (!(await tell(signIn)) || !(await underWay()).has(signIn)) throw pageLeft();
+  };
+  const accept = async ({ idToken }: TokenInfo): Promise<void> => {
+    await checkIdToken(client.partition, authorization, idToken);
+    await requireWanted();
+  };
+  await requireWanted();
+  const { inForce, info } = await inTurn(client.partition, key, (stepAside) =>
+    exchange(client, key, request, stepAside, accept),
+  );
+  return { update: await inForce, info };
+}
+
+async function onRedirect(tabId: number, url: string): Promise<void> {
+  // A provider that knows the person can answer before the browser has said which tab it opened.
+  await Promise.allSettled(opening);
+  const signIn = [...(await underWay())].find((each) => each.tabId === tabId);
+  const authorization = signIn?.authorization;
+  if (!signIn || !authorization) return;
+  // A code is exchanged once, however often the browser tries the address.
+  signIn.authorization = undefined;
+  finishing.add(signIn);
+  void closeSignInWindow(tabId);
+  await finish(signIn, authorization, new URL(url)).then(
+    (output) => end(signIn, { output }),
+    (thrown: unknown) => fail(signIn, thrown),
+  );
+}
+
+export function attachSignIn(): void {
+  browser.webRequest.onBeforeRequest.addListener(({ tabId, url }) => void onRedirect(tabId, url), {
+    urls: [`${REDIRECT_ORIGIN}/*`],
+    types: ['main_frame'],
+  });
+  browser.windows.onRemoved.addListener(endAbandoned);
+  browser.alarms.onAlarm.addListener(({ name }) => name === WATCH_ALARM && watchAgain());
+}
+
+async function watchAgain(): Promise<void> {
+  await endAbandoned();
+  await save(await underWay());
+}
