@@ -1,5 +1,12 @@
 // Every change to the page's world goes through here, so that it looks native and can be undone.
-const { defineProperty, deleteProperty, getOwnPropertyDescriptor } = Reflect;
+import { apply, construct } from './natives.ts';
+import { originalOf, printAs, shareOriginals } from './printed-text.ts';
+import { framelessTrap, PASS } from './stack-frames.ts';
+
+export { PASS };
+
+const { defineProperty, deleteProperty, getOwnPropertyDescriptor, setPrototypeOf } = Reflect;
+const isAncestorOf = Object.prototype.isPrototypeOf;
 const NativeProxy = Proxy;
 
 // biome-ignore lint/suspicious/noExplicitAny: a wrapper passes on whatever the page gave it
@@ -17,21 +24,42 @@ export function define(owner: object, name: PropertyKey, descriptor: PropertyDes
   defineProperty(owner, name, { __proto__: null, ...descriptor } as PropertyDescriptor);
 }
 
-// A proxy keeps the function's name, length and "[native code]". Its handler must not inherit traps from the page.
-function proxy<T extends object>(native: T, traps: ProxyHandler<T>): T {
-  return new NativeProxy(native, { __proto__: null, ...traps } as ProxyHandler<T>);
+let printsOriginals = false;
+
+function wrapToString(): void {
+  printsOriginals = true;
+  shareOriginals();
+  wrapFunction(Function.prototype, 'toString', (native, self) => {
+    const original = originalOf(self);
+    return original ? apply(native, original, []) : PASS;
+  });
 }
+
+// A proxy has all the function's properties. Its handler must not inherit traps from the page.
+function proxy<T extends object>(native: T, traps: ProxyHandler<T>): T {
+  if (!printsOriginals) wrapToString();
+  const wrapper: T = new NativeProxy(native, {
+    __proto__: null,
+    ...traps,
+    // The engine's search for a cycle stops at a proxy.
+    setPrototypeOf: (_, parent) =>
+      parent !== wrapper && !apply(isAncestorOf, wrapper, [parent]) && setPrototypeOf(native, parent),
+  } as ProxyHandler<T>);
+  printAs(wrapper, native);
+  return wrapper;
+}
+
+const wrapped = (native: Native, call: Call): Native => proxy(native, { apply: framelessTrap(call, apply) });
 
 /** Does nothing where the browser lacks the function. */
 export function wrapFunction(owner: object, name: string, call: Call): void {
   const native = (owner as Record<string, Native | undefined>)[name];
-  if (native) define(owner, name, { value: proxy(native, { apply: call }) });
+  if (native) define(owner, name, { value: wrapped(native, call) });
 }
 
 export function wrapAccessor(owner: object, name: string, read: Call, write?: Call): void {
   const { get, set } = getOwnPropertyDescriptor(owner, name) ?? {};
-  if (get)
-    define(owner, name, { get: proxy(get, { apply: read }), set: set && write ? proxy(set, { apply: write }) : set });
+  if (get) define(owner, name, { get: wrapped(get, read), set: set && write ? wrapped(set, write) : set });
 }
 
 /** Wraps a global class. Instances, subclasses and `instanceof` work as before. */
@@ -43,7 +71,10 @@ export function wrapConstructor<C extends abstract new (...args: never[]) => obj
   if (!native) return;
   const value: C = proxy(native, {
     // Engines have a fast path for a native new.target.
-    construct: (target, args, newTarget) => build(target, args, newTarget === value ? target : (newTarget as C)),
+    construct: framelessTrap(
+      (target, args, newTarget) => build(target, args, newTarget === value ? target : newTarget),
+      construct,
+    ),
   });
   define(globalThis, name, { value });
   define(native.prototype, 'constructor', { value });

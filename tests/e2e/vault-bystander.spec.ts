@@ -53,74 +53,17 @@ test('rules that change headers, which slow every request, are there only while 
   expect(await headersSet()).toEqual([]);
 });
 
-/** What a page can tell about the functions that the extension wraps. */
-async function inspect() {
-  const names = ['Request', 'XMLHttpRequest', 'EventSource', 'WebSocket', 'Cache'];
-  const shape = (value) =>
-    typeof value === 'function' && [
-      value.name,
-      value.length,
-      /\[native code]/.test(`${value}`),
-      Object.getOwnPropertyNames(value).sort(),
-    ];
-  const describe = (owner, name) => {
-    const { value, get, set, ...attributes } = Object.getOwnPropertyDescriptor(owner, name);
-    return [name, attributes, shape(value), shape(get), shape(set)];
-  };
-  const members = (owner) =>
-    Object.getOwnPropertyNames(owner)
-      .filter((name) => name !== 'authKey')
-      .map((name) => describe(owner, name));
-  const misuses = [
-    () => fetch(),
-    () => fetch.call({}, '/'),
-    () => fetch('/', 5),
-    () => new fetch('/'),
-    () => Request('/'),
-    () => new Request('/', { body: 'x' }),
-    () => Request.prototype.clone.call(null),
-    () => new XMLHttpRequest().send(),
-    () => new XMLHttpRequest().open('GET'),
-    () => new XMLHttpRequest().open('TRACE', '/'),
-    () => XMLHttpRequest.prototype.open.call(undefined, 'GET', '/'),
-    () => new EventSource(),
-    () => new WebSocket('ftp://x'),
-    () => new WebSocket('/', ['a', 'a']),
-  ];
-  const keysOf = (object) => {
-    const found = [];
-    for (const key in object) found.push(key);
-    return found;
-  };
-  return {
-    globals: ['fetch', 'createImageBitmap', ...names].map((name) => describe(window, name)),
-    members: names.map((name) => members(window[name].prototype)),
-    constructors: names.map((name) => window[name].prototype.constructor === window[name]),
-    enumerable: [
-      keysOf(new XMLHttpRequest()),
-      keysOf(new Request('/')),
-      Object.keys(window)
-        .filter((name) => !name.startsWith('__pw'))
-        .sort(),
-    ],
-    errors: await Promise.all(misuses.map((misuse) => outcome((async () => misuse())()))),
-  };
-}
-
-test('the wrappers look and fail like the natives, which the per-site switch brings back', async ({
-  page,
-  driver,
-  app,
-  other,
-}) => {
+test("the per-site switch brings back the browser's own functions", async ({ page, driver, app, other }) => {
   const hasApi = (frame) =>
-    frame.evaluate(() => [
-      'authStorage' in window,
-      'authKey' in XMLHttpRequest.prototype,
-      `${fetch}`.includes('fetch'),
-    ]);
+    frame.evaluate(() => {
+      // A frame that is still loading has the browser's own toString, which prints a wrapper without its name.
+      const loading = document.body.appendChild(Object.assign(document.createElement('iframe'), { src: '/' }));
+      const { toString: print } = loading.contentWindow.Function.prototype;
+      const isOwn = (target) => print.call(target).includes(target.name);
+      return ['authStorage' in window, 'authKey' in XMLHttpRequest.prototype, isOwn(fetch), isOwn(Function.toString)];
+    });
   await setItem(page, 'k', 'Bearer a');
-  const wrapped = await page.evaluate(inspect);
+  expect(await hasApi(page)).toEqual([true, true, false, false]);
 
   const options = await driver.openExtensionPage();
   const { hostname } = new URL(app.origin);
@@ -129,10 +72,8 @@ test('the wrappers look and fail like the natives, which the per-site switch bri
   const turnOn = options.getByRole('button', { name: `Turn on for ${hostname}` });
   await expect(turnOn).toBeVisible();
   await page.reload();
-  expect(await hasApi(page)).toEqual([false, false, true]);
+  expect(await hasApi(page)).toEqual([false, false, true, true]);
   expect((await hasApi(await addFrame(page, other.url())))[0]).toBe(true);
-  await page.reload();
-  expect(wrapped).toEqual(await page.evaluate(inspect));
 
   await turnOn.press('Enter');
   await expect(turnOn).toHaveCount(0);

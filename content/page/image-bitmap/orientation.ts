@@ -1,7 +1,7 @@
 // Chromium keeps a bitmap's EXIF orientation beside its pixels, and forgets it in two places: crops and bitmaprenderer.
 import type { BitmapRequest } from '../../../src/image/request.ts';
 import { apply } from '../natives.ts';
-import { wrapFunction } from '../patch.ts';
+import { PASS, wrapFunction } from '../patch.ts';
 import { cropsOppositeCorner } from './probes.ts';
 import { type Create, createByDrawing, createFrom, kindOf } from './surface.ts';
 
@@ -77,7 +77,7 @@ export function repairRenderer(): void {
   wrapFunction(Renderer.prototype, 'transferFromImageBitmap', (native, self, args) => {
     const bitmap = args[0];
     const found = kindOf(bitmap) === 'ImageBitmap' && orientationOf(bitmap);
-    if (!found || !(found.rotation || found.flip)) return apply(native, self, args);
+    if (!found || !(found.rotation || found.flip)) return PASS;
     const canvas = new Offscreen(bitmap.width, bitmap.height);
     canvas.getContext('2d', { colorSpace: found.wideGamut ? 'display-p3' : 'srgb' })?.drawImage(bitmap, 0, 0);
     apply(native, self, [canvas.transferToImageBitmap()]);

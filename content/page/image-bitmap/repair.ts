@@ -1,12 +1,12 @@
 // Sorts each call by its source. Most are handed straight to the browser.
 import { type BitmapRequest, explain, readRequest } from '../../../src/image/request.ts';
 import { apply } from '../natives.ts';
-import type { Call } from '../patch.ts';
+import { type Call, PASS } from '../patch.ts';
 import { fromBlob } from './from-blob.ts';
 import { fromImage, isSoundImage } from './from-image.ts';
 import { cropUpright, decodeWhole, isQuarterTurned, repairRenderer } from './orientation.ts';
 import { cropsOppositeCorner } from './probes.ts';
-import { type Create, kindOf } from './surface.ts';
+import { type Create, createFrom, kindOf } from './surface.ts';
 
 const soundBitmaps = new WeakSet<ImageBitmap>();
 
@@ -29,12 +29,13 @@ function repair(create: Create, kind: string, args: unknown[]): Promise<ImageBit
   }
   repairRenderer();
   const source = args[0];
-  if (kind === 'HTMLImageElement') return fromImage(create, source as HTMLImageElement, request, create(...args));
+  if (kind === 'HTMLImageElement')
+    return fromImage(create, source as HTMLImageElement, request, createFrom(create, source, request));
   // The copy is made now, because the page may close a bitmap as soon as the call returns.
   if (kind === 'ImageBitmap' || kind === 'SVGImageElement')
     return cropUpright(create, decodeWhole(create, source, request), request);
   const trusted = !request.crop || cropsOppositeCorner.passed;
-  return fromBlob(create, source as Blob, request, trusted ? create(...args) : undefined);
+  return fromBlob(create, source as Blob, request, trusted ? createFrom(create, source, request) : undefined);
 }
 
 export const repairCall: Call = (native, self, args) => {
@@ -48,5 +49,5 @@ export const repairCall: Call = (native, self, args) => {
     (kind === 'HTMLImageElement' && !isSoundImage(source, cropped)) ||
     (cropped && kind === 'ImageBitmap' && !cropsWell(source)) ||
     (cropped && kind === 'SVGImageElement' && !cropsOppositeCorner.passed);
-  return doubtful ? repair((...given) => apply(native, self, given), kind, args) : apply(native, self, args);
+  return doubtful ? repair((...given) => apply(native, self, given), kind, args) : PASS;
 };
