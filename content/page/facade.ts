@@ -1,7 +1,7 @@
 // A constructor must return at once, but a key's marker may take a message to get. So the page gets a real EventTarget
 // with the interface's prototype, and that prototype's members pass its calls to an implementation.
 import { apply, construct, listen } from './natives.ts';
-import { type Call, wrapAccessor, wrapFunction } from './patch.ts';
+import { type Call, PASS, wrapAccessor, wrapFunction } from './patch.ts';
 
 type Members = Record<string, unknown>;
 type Class = abstract new (...args: never[]) => object;
@@ -14,19 +14,36 @@ const handlers = new WeakMap<object, Map<string, { handler: unknown; stop(): voi
 export const getHandler = (target: object, type: string): unknown => handlers.get(target)?.get(type)?.handler ?? null;
 
 /** An `on…` attribute, which keeps its place among the listeners until it is set to null. */
-export function setHandler(target: EventTarget, type: string, handler: unknown): void {
+export function setHandler(target: EventTarget, type: string, handler: unknown, subscribe = listen<Event>): void {
   const slots = handlers.get(target) ?? new Map();
   handlers.set(target, slots);
   const slot = slots.get(type);
-  if (typeof handler !== 'function') {
+  if (Object(handler) !== handler) {
     slot?.stop();
     slots.delete(type);
   } else if (slot) {
     slot.handler = handler;
   } else {
-    const added = { handler, stop: listen(target, type, (event) => void apply(added.handler, target, [event])) };
+    const added = {
+      handler,
+      stop: subscribe(target, type, (event) => {
+        if (typeof added.handler === 'function') apply(added.handler, target, [event]);
+      }),
+    };
     slots.set(type, added);
   }
+}
+
+/**
+ * For an `on…` attribute that the page has replaced. zone.js does that, to add each handler as a listener and so run it
+ * in the zone that set it. Its setter also calls the browser's, which would refuse a facade.
+ */
+function setHandlerAsPage(target: EventTarget, type: string, handler: unknown): void {
+  setHandler(target, type, null);
+  setHandler(target, type, handler, (_target, _type, listener) => {
+    target.addEventListener(type, listener);
+    return () => target.removeEventListener(type, listener);
+  });
 }
 
 // Done at the first facade, so a page that makes none keeps the browser's own prototype.
@@ -37,20 +54,21 @@ function route(prototype: object): object {
   untouched = create(getPrototypeOf(prototype), descriptors) as object;
   untouchedPrototypes.set(prototype, untouched);
 
-  for (const [name, { get, value }] of entries(descriptors)) {
+  for (const [name, { get, set, value }] of entries(descriptors)) {
     const type = name.startsWith('on') ? name.slice(2) : undefined;
     const routed =
       (act: (inner: Members, self: EventTarget, args: unknown[]) => unknown): Call =>
-      (native, self, args) => {
+      (_, self, args) => {
         const inner = implementations.get(self);
-        return inner && (type || name in inner) ? act(inner, self, args) : apply(native, self, args);
+        return inner && (type || name in inner) ? act(inner, self, args) : PASS;
       };
     if (get) {
+      const assign = `${set}`.includes('[native code]') ? setHandler : setHandlerAsPage;
       wrapAccessor(
         prototype,
         name,
         routed((inner, self) => (type ? getHandler(self, type) : inner[name])),
-        routed((inner, self, [given]) => (type ? setHandler(self, type, given) : Reflect.set(inner, name, given))),
+        routed((inner, self, [given]) => (type ? assign(self, type, given) : Reflect.set(inner, name, given))),
       );
     } else if (typeof value === 'function' && name !== 'constructor') {
       wrapFunction(

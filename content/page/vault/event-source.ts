@@ -3,8 +3,8 @@
 import { EventStreamParser } from '../../../src/event-stream.ts';
 import { parseUrl } from '../../../src/vault/validate.ts';
 import { createFacade } from '../facade.ts';
-import { construct, dispatch, report } from '../natives.ts';
-import { wrapConstructor } from '../patch.ts';
+import { dispatch, nextTask, report } from '../natives.ts';
+import { PASS, wrapConstructor, wrapFunction } from '../patch.ts';
 import { keyedFetch } from './keyed-fetch.ts';
 import { watchKey } from './keys.ts';
 import { destination, keyFrom } from './request-parts.ts';
@@ -12,6 +12,21 @@ import { destination, keyFrom } from './request-parts.ts';
 const CONNECTING = 0;
 const OPEN = 1;
 const CLOSED = 2;
+
+let connections: Set<() => void> | undefined;
+
+/** window.stop() closes an EventSource for good, but fetch reports it as it does a lost connection. */
+function onStop(end: () => void): void {
+  if (!connections) {
+    const open = new Set<() => void>();
+    connections = open;
+    wrapFunction(window, 'stop', (_, self) => {
+      if ((self ?? window) === window) for (const each of [...open]) each();
+      return PASS;
+    });
+  }
+  connections.add(end);
+}
 
 class KeyedEventSource {
   readyState = CONNECTING;
@@ -40,6 +55,12 @@ class KeyedEventSource {
     this.#unwatch?.();
   }
 
+  /** A listener that awaits one event at a time needs its turn before the next. */
+  #fire(event: Event): Promise<void> {
+    dispatch(this.#facade, event);
+    return new Promise((resolve) => nextTask(resolve));
+  }
+
   #fail(cause: unknown): void {
     if (this.readyState === CLOSED) return;
     report('EventSource', cause);
@@ -55,13 +76,17 @@ class KeyedEventSource {
       this.#timer = setTimeout(() => this.#fail(error));
       return;
     }
+    const stop = (): void => this.#fail(new DOMException('The page was stopped.', 'AbortError'));
     try {
+      onStop(stop);
       await this.#read(await this.#request());
     } catch (error) {
       // Only trouble with the network can pass. fetch reports its own as a TypeError.
       const { name } = error as Error;
       if (name === 'NetworkError') report('EventSource', error);
       else if (name !== 'TypeError') return this.#fail(error);
+    } finally {
+      connections?.delete(stop);
     }
     if (this.readyState === CLOSED) return;
     this.readyState = CONNECTING;
@@ -88,7 +113,7 @@ class KeyedEventSource {
     }
     if (this.readyState === CLOSED) return;
     this.readyState = OPEN;
-    dispatch(this.#facade, new Event('open'));
+    await this.#fire(new Event('open'));
 
     const origin = parseUrl(url || this.url)?.origin;
     const parser = new EventStreamParser(this.#lastEventId);
@@ -96,9 +121,7 @@ class KeyedEventSource {
     for await (const chunk of body) {
       for (const { type, data } of parser.push(decoder.decode(chunk, { stream: true }))) {
         if (this.readyState === CLOSED) return;
-        dispatch(this.#facade, new MessageEvent(type, { data, origin, lastEventId: parser.lastEventId }));
-        // A listener that awaits one event at a time needs its turn before the next.
-        await undefined;
+        await this.#fire(new MessageEvent(type, { data, origin, lastEventId: parser.lastEventId }));
       }
       this.#lastEventId = parser.lastEventId;
       this.#retry = parser.retry ?? this.#retry;
@@ -108,8 +131,11 @@ class KeyedEventSource {
 
 export function installEventSource(): void {
   wrapConstructor<typeof EventSource>('EventSource', (native, args, newTarget) => {
-    if (args[1]?.authKey === undefined) return construct(native, args, newTarget);
-    const url = parseUrl(`${args[0]}`, document.baseURI);
+    if (args[1]?.authKey === undefined) return PASS;
+    // Unlike the URL class, a link writes the query in the page's encoding.
+    const link = document.createElementNS('http://www.w3.org/1999/xhtml', 'a') as HTMLAnchorElement;
+    link.href = args[0];
+    const url = parseUrl(link.href);
     if (!url) throw new DOMException('The URL of the EventSource is not valid.', 'SyntaxError');
     return createFacade(native, newTarget, (facade) => new KeyedEventSource(facade, url, args[1]));
   });

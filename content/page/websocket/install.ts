@@ -1,9 +1,9 @@
 import { checkLifecycle } from '../../../src/websocket/lifecycle.ts';
-import type { WebSocketOptions, WebSocketStreamConstructor } from '../../../src/websocket/types.ts';
+import type { WebSocketStreamConstructor } from '../../../src/websocket/types.ts';
 import { createFacade } from '../facade.ts';
 import { construct } from '../natives.ts';
-import { wrapConstructor } from '../patch.ts';
-import { isIterable, protocolList, socketUrl } from './arguments.ts';
+import { PASS, wrapConstructor } from '../patch.ts';
+import { checkProtocols, isSocketOptions, protocolNames, socketUrl } from './arguments.ts';
 import { KeyedStream } from './keyed-stream.ts';
 import { ManagedSocket } from './managed-socket.ts';
 import type { Keyed, SocketKeys } from './socket-keys.ts';
@@ -16,20 +16,20 @@ export function installWebSocket(keys?: SocketKeys): void {
   }
 
   wrapConstructor<typeof WebSocket>('WebSocket', (Native, args, newTarget) => {
-    const options: WebSocketOptions | undefined = args[1];
-    if (typeof options !== 'object' || options === null || isIterable(options))
-      return construct(Native, args, newTarget);
+    const options: unknown = args[1];
+    if (!isSocketOptions(options)) return PASS;
     const lifecycle = checkLifecycle(options);
     const keyed = keyedBy(options.authKey);
     if (!keyed && !Object.values(lifecycle).some(Boolean))
       return construct(Native, [args[0], options.protocols], newTarget);
-    const plan = { Native, url: socketUrl(args[0]), protocols: protocolList(options.protocols), keyed, ...lifecycle };
+    const protocols = protocolNames(options.protocols);
+    const plan = { Native, url: socketUrl(args[0]), protocols: checkProtocols(protocols), keyed, ...lifecycle };
     return createFacade(Native, newTarget, (facade) => new ManagedSocket(facade, plan));
   });
 
   wrapConstructor<WebSocketStreamConstructor>('WebSocketStream', (Native, args, newTarget) => {
     const keyed = keyedBy(args[1]?.authKey);
-    if (!keyed) return construct(Native, args, newTarget);
+    if (!keyed) return PASS;
     return createFacade(Native, newTarget, () => new KeyedStream(Native, args[0], args[1], keyed));
   });
 }

@@ -2,7 +2,7 @@
 import type * as Api from '../../../src/websocket/types.ts';
 import { behindFacade } from '../facade.ts';
 import { deferred, listen, report } from '../natives.ts';
-import { closeInfo, handshakeAborted, isIterable, NEVER_OPENED, protocolList, socketUrl } from './arguments.ts';
+import { closeInfo, handshakeAborted, NEVER_OPENED, streamArguments } from './arguments.ts';
 import { type Handshake, KEY_REMOVED, type Keyed } from './socket-keys.ts';
 
 export class KeyedStream implements Api.WebSocketStream {
@@ -16,23 +16,22 @@ export class KeyedStream implements Api.WebSocketStream {
 
   constructor(
     Native: Api.WebSocketStreamConstructor,
-    url: unknown,
-    { protocols = [], signal }: Api.WebSocketStreamOptions,
+    address: unknown,
+    given: Api.WebSocketStreamOptions,
     keyed: Keyed,
   ) {
-    if (!isIterable(protocols)) throw new TypeError('protocols must be an array.');
-    this.url = socketUrl(url);
-    const options = { protocols: protocolList(protocols), signal };
-    if (signal?.aborted) this.#giveUp(handshakeAborted());
+    const { url, ...options } = streamArguments(address, given);
+    this.url = url;
+    if (options.signal?.aborted) this.#giveUp(handshakeAborted());
     else void this.#connect(Native, options, keyed);
   }
 
   close(info?: Api.WebSocketCloseInfo): void {
-    closeInfo(info);
     if (this.#stream) {
       this.#stream.close(info);
       return;
     }
+    closeInfo(info);
     const { WebSocketError } = globalThis as unknown as { WebSocketError: Api.WebSocketErrorConstructor };
     this.#opened.reject(new WebSocketError(NEVER_OPENED));
     this.#giveUp(Object.defineProperty(new WebSocketError(NEVER_OPENED), 'closeCode', { value: 1006 }));

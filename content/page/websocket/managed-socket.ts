@@ -1,8 +1,8 @@
 // What stands behind a WebSocket that has a key, a timeout or reconnection: one native socket at a time.
 import { type Lifecycle, retryDelay } from '../../../src/websocket/lifecycle.ts';
 import { behindFacade } from '../facade.ts';
-import { dispatch, listen, report } from '../natives.ts';
-import { byteLength, checkClose } from './arguments.ts';
+import { dispatch, listen, nextTask, report } from '../natives.ts';
+import { asMessage, byteLength, closeArguments } from './arguments.ts';
 import { type Handshake, KEY_REMOVED, type Keyed } from './socket-keys.ts';
 
 const CONNECTING = 0;
@@ -22,7 +22,6 @@ export interface SocketPlan extends Lifecycle {
 interface Attempt {
   socket?: WebSocket;
   handshake?: Handshake;
-  failed?: boolean;
 }
 
 export class ManagedSocket {
@@ -89,22 +88,26 @@ export class ManagedSocket {
 
   send(...args: [data?: string]): void {
     if (args.length === 0) throw new TypeError('send needs the data to send.');
+    if (this.#socket && this.#state !== CONNECTING) {
+      this.#socket.send(args[0] as string);
+      return;
+    }
+    const message = asMessage(args[0]);
     if (this.#state === CONNECTING) throw new DOMException('The WebSocket is still connecting.', 'InvalidStateError');
-    if (this.#socket) this.#socket.send(args[0] as string);
-    else this.#discardedBytes += byteLength(args[0]);
+    this.#discardedBytes += byteLength(message);
   }
 
   close(code?: number, reason?: string): void {
-    checkClose(code, reason);
+    if (this.#socket) this.#socket.close(code, reason);
+    else closeArguments(code, reason);
     if (this.#state >= CLOSING) return;
     const wasOpen = this.#state === OPEN;
     this.#state = CLOSING;
     if (wasOpen) {
-      this.#socket?.close(code, reason);
       this.#after(this.#plan.closeTimeout, () => this.#ended(ABNORMAL));
     } else {
       this.#abandon();
-      this.#after(0, () => this.#ended(ABNORMAL, true));
+      this.#after(0, () => this.#failed());
     }
   }
 
@@ -163,11 +166,14 @@ export class ManagedSocket {
       dispatch(facade, new MessageEvent('message', { data: event.data, origin }));
     });
     on('error', () => {
-      attempt.failed = true;
-    });
-    on<CloseEvent>('close', ({ code, reason, wasClean }) => {
       attempt.handshake?.handshakeEnded(true);
-      this.#ended({ code, reason, wasClean }, attempt.failed);
+      this.#retryOrClose(false);
+      listen(socket, 'close', (event: CloseEvent) => this.#announceClose(event));
+      dispatch(facade, new Event('error'));
+    });
+    on<CloseEvent>('close', (event) => {
+      attempt.handshake?.handshakeEnded(true);
+      this.#ended(event);
     });
   }
 
@@ -182,13 +188,29 @@ export class ManagedSocket {
     report('WebSocket', cause);
     // A key that is gone or bound elsewhere stays so.
     if (cause.name !== 'TimeoutError' && cause.name !== 'NetworkError') this.#state = CLOSING;
-    this.#ended(ABNORMAL, true);
+    this.#failed();
   }
 
-  #ended(outcome: CloseEventInit, failed = false): void {
+  /** As after the browser's own events, a listener that awaits `error` has time to listen for `close`. */
+  #failed(): void {
+    this.#retryOrClose(false);
+    nextTask(() => this.#announceClose(ABNORMAL));
+    dispatch(this.#facade, new Event('error'));
+  }
+
+  #ended(outcome: CloseEventInit): void {
+    this.#retryOrClose(Boolean(outcome.wasClean));
+    this.#announceClose(outcome);
+  }
+
+  #announceClose({ code, reason, wasClean }: CloseEventInit): void {
+    dispatch(this.#facade, new CloseEvent('close', { code, reason, wasClean }));
+  }
+
+  #retryOrClose(wasClean: boolean): void {
     const { backoff } = this.#plan;
     this.#abandon();
-    if (backoff && !outcome.wasClean && this.#state !== CLOSING && this.#retries < backoff.maxRetries) {
+    if (backoff && !wasClean && this.#state !== CLOSING && this.#retries < backoff.maxRetries) {
       this.#state = CONNECTING;
       this.#after(retryDelay(backoff, this.#retries++, Math.random()), () => this.#connect());
     } else {
@@ -197,7 +219,5 @@ export class ManagedSocket {
       this.#unwatch?.();
       for (const stop of this.#subscriptions.splice(0)) stop();
     }
-    if (failed) dispatch(this.#facade, new Event('error'));
-    dispatch(this.#facade, new CloseEvent('close', outcome));
   }
 }

@@ -2,11 +2,12 @@
 import type * as Api from '../../../src/websocket/types.ts';
 import { classOf, deferred, listen } from '../natives.ts';
 import { define } from '../patch.ts';
-import { closeInfo, handshakeAborted, isIterable, NEVER_OPENED, protocolList, socketUrl } from './arguments.ts';
+import { closeInfo, handshakeAborted, NEVER_OPENED, streamArguments } from './arguments.ts';
 
 /** A write waits while the browser holds more than this. No event tells when it has sent it, so it is polled. */
 const WRITE_BUFFER_BYTES = 64 * 1024;
 const POLL_MS = 4;
+const OPEN = 1;
 
 /** Call it before `installWebSocket`, which wraps the class that it defines. */
 export function installStreamPolyfill(): void {
@@ -51,17 +52,19 @@ export function installStreamPolyfill(): void {
     readonly #socket: WebSocket | undefined;
     #reader: ReadableStreamDefaultController | undefined;
     #writer: WritableStreamDefaultController | undefined;
+    #closedByPage = false;
+    /** A write is waiting for the browser to send its message. */
+    #sending = false;
 
-    constructor(url: string | URL, options: Api.WebSocketStreamOptions | null = {}) {
-      if (url === undefined) throw new TypeError('WebSocketStream needs a URL.');
-      const { protocols = [], signal } = options ?? {};
-      if (!isIterable(protocols)) throw new TypeError('protocols must be an array.');
-      this.#url = socketUrl(url);
+    constructor(...args: [url?: string | URL, options?: Api.WebSocketStreamOptions]) {
+      if (args.length === 0) throw new TypeError('WebSocketStream needs a URL.');
+      const { url, protocols, signal } = streamArguments(args[0], args[1]);
+      this.#url = url;
       if (signal?.aborted) {
         this.#reject(handshakeAborted());
         return;
       }
-      const socket = new Native(this.#url, protocolList(protocols));
+      const socket = new Native(url, protocols);
       this.#socket = socket;
       socket.binaryType = 'arraybuffer';
       const ignoreSignal =
@@ -95,6 +98,7 @@ export function installStreamPolyfill(): void {
 
     close(info: Api.WebSocketCloseInfo = {}): void {
       const { closeCode, reason } = closeInfo(info);
+      this.#closedByPage ||= this.#socket?.readyState === OPEN;
       if (closeCode === undefined) this.#socket?.close();
       else this.#socket?.close(closeCode, reason);
     }
@@ -128,16 +132,7 @@ export function installStreamPolyfill(): void {
         start: (controller) => {
           this.#writer = controller;
         },
-        write: async (chunk, { signal }) => {
-          const isOpen = (): boolean => socket.readyState === 1;
-          if (isOpen()) socket.send(ArrayBuffer.isView(chunk) || classOf(chunk) === 'ArrayBuffer' ? chunk : `${chunk}`);
-          while (isOpen() && socket.bufferedAmount > WRITE_BUFFER_BYTES && !signal.aborted) {
-            await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-          }
-          if (isOpen()) return;
-          await this.#closed.promise;
-          throw writeAfterClose();
-        },
+        write: (chunk, { signal }) => this.#write(socket, chunk, signal),
         close: async () => {
           this.close();
           await this.#closed.promise;
@@ -147,11 +142,28 @@ export function installStreamPolyfill(): void {
       return { readable, writable, protocol: socket.protocol, extensions: socket.extensions };
     }
 
+    async #write(socket: WebSocket, chunk: BufferSource, signal: AbortSignal): Promise<void> {
+      const isOpen = (): boolean => socket.readyState === OPEN;
+      if (isOpen()) {
+        socket.send(ArrayBuffer.isView(chunk) || classOf(chunk) === 'ArrayBuffer' ? chunk : `${chunk}`);
+        this.#sending = true;
+        while (isOpen() && socket.bufferedAmount > WRITE_BUFFER_BYTES && !signal.aborted) {
+          await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+        }
+        // The page's own close frame follows the message. The server's cuts it short.
+        this.#sending = !isOpen() && !this.#closedByPage;
+        if (!this.#sending) return;
+      }
+      await this.#closed.promise.catch(() => {});
+      throw writeAfterClose();
+    }
+
     #ended({ code, reason, wasClean }: CloseEvent): void {
       if (wasClean && this.#writer) {
         this.#reader?.close();
         this.#writer.error(writeAfterClose());
-        this.#closed.resolve({ closeCode: code, reason });
+        if (this.#closedByPage || !this.#sending) this.#closed.resolve({ closeCode: code, reason });
+        else this.#closed.reject(closedWith('The WebSocket closed with a message unsent.', code, reason));
         return;
       }
       const error = closedWith(this.#writer ? 'The WebSocket was not closed cleanly.' : NEVER_OPENED, code, reason);
@@ -162,9 +174,12 @@ export function installStreamPolyfill(): void {
     }
   }
 
+  Object.defineProperty(WebSocketStream, 'length', { value: 1 });
   for (const [name, value] of Object.entries({ WebSocketError, WebSocketStream })) {
     // The minifier renames classes.
     Object.defineProperty(value, 'name', { value: name });
+    for (const member of Object.getOwnPropertyNames(value.prototype))
+      Object.defineProperty(value.prototype, member, { enumerable: member !== 'constructor' });
     Object.defineProperty(value.prototype, Symbol.toStringTag, { value: name, configurable: true });
     define(globalThis, name, { value, writable: true, configurable: true });
   }
