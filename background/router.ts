@@ -7,7 +7,7 @@ export type Sender = Runtime.MessageSender & {
   origin?: string;
   documentId?: string;
   documentLifecycle?: string;
-} & Pick<Call, 'sighting'>;
+} & Pick<Call, 'sighting' | 'frame'>;
 
 interface Handler<I, O> {
   input: v.GenericSchema<unknown, I>;
@@ -16,14 +16,14 @@ interface Handler<I, O> {
 export type Handlers<Commands> = { [Name in keyof Commands]: Handler<Input<Commands[Name]>, Output<Commands[Name]>> };
 type Table = Record<string, Handler<unknown, unknown>>;
 
-async function dispatch(table: Table, { command, input, sighting }: Call, sender: Sender): Promise<Reply> {
+async function dispatch(table: Table, { command, input, sighting, frame }: Call, sender: Sender): Promise<Reply> {
   try {
     const handler = Object.hasOwn(table, command) ? table[command] : undefined;
     if (!handler) throw new Refusal('SecurityError', 'This command is not open to its sender.');
     const parsed = v.safeParse(handler.input, input, { abortEarly: true });
     // The schema's own message would quote the input.
     if (!parsed.success) throw new Refusal('TypeError', `The input of ${command} is malformed.`);
-    return { output: (await handler.run(parsed.output, { ...sender, sighting })) ?? null };
+    return { output: (await handler.run(parsed.output, { ...sender, sighting, frame })) ?? null };
   } catch (error) {
     return { failure: toFailure(error) };
   }

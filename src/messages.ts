@@ -3,6 +3,7 @@ import type { LoginCommands } from './http-auth/commands.ts';
 import type { SessionCommands, SessionRelayCommands } from './session/commands.ts';
 import type { OAuthPageCommands, VaultAdminCommands, VaultPageCommands } from './vault/commands.ts';
 import type { Sighting } from './vault/mark.ts';
+import type { FrameRecord } from './vault/partition.ts';
 
 // A command is written as a function type: `'subject.verb': (input: Input) => Output`. Both travel as JSON.
 
@@ -18,6 +19,7 @@ export interface Call {
   command: string;
   input: unknown;
   sighting?: Sighting;
+  frame?: FrameRecord;
 }
 export type Reply<T = unknown> = { output: T } | { failure: Failure };
 

@@ -6,6 +6,7 @@ import { isExpired } from '../../src/vault/key-list.ts';
 import { parsePartition } from '../../src/vault/partition.ts';
 import { removeAndRevoke } from '../oauth/revocation.ts';
 import type { Handlers } from '../router.ts';
+import { consentCommands } from './consent-commands.ts';
 import { sitesOff, switchSite } from './site-switch.ts';
 import { vaultReady } from './startup.ts';
 import { allItems } from './store.ts';
@@ -40,6 +41,7 @@ export function forgetKeys(matches: (origin: string) => boolean): Promise<void> 
 }
 
 export const vaultAdminCommands: Handlers<VaultAdminCommands> = {
+  ...consentCommands,
   'keys.list': { input: v.null(), run: listKeys },
   'keys.remove': {
     input: v.object({ id: v.string(), key: v.nullable(v.string()) }),

@@ -77,7 +77,7 @@ export async function erase(partition: PartitionId, key: string | null): Promise
 }
 
 /** What may change in an item without a new revision. */
-export type Amendment = Pick<Item, 'lastUsed' | 'mark'>;
+export type Amendment = Pick<Item, 'lastUsed' | 'mark' | 'consents'>;
 
 export async function amend(partition: PartitionId, keys: string[], amendment: Amendment): Promise<void> {
   const { store, done } = (await database()).transaction('items', 'readwrite', { durability: 'relaxed' });

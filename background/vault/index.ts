@@ -3,7 +3,10 @@ import type { Item } from '../../src/vault/item.ts';
 import { onContainerDeleted } from '../containers.ts';
 import { onPrivateSessionEnded } from '../private-session.ts';
 import { COOKIE_ALARM, markByCookie } from './clearing.ts';
+import { withdrawPairs } from './consent-commands.ts';
+import { forgetCredentiallessFrames } from './credentialless.ts';
 import { EXPIRY_ALARM, sweep } from './expiry.ts';
+import { attachLeaseCleanup } from './lease-cleanup.ts';
 import { forgetDeletedContainers, onAccessWithdrawn, onInstalled } from './lifecycle.ts';
 import { siteAccessChanged } from './site-access.ts';
 import { restoreSiteSwitches } from './site-switch.ts';
@@ -24,6 +27,8 @@ export function attachVault(): void {
   browser.runtime.onInstalled.addListener(() => markByCookie(false));
   browser.runtime.onInstalled.addListener(forgetDeletedContainers);
   browser.runtime.onStartup.addListener(restoreSiteSwitches);
+  onPrivateSessionEnded(() => withdrawPairs(({ store }) => store === 'private'));
+  onContainerDeleted((deleted) => withdrawPairs(({ store }) => store === deleted));
   onPrivateSessionEnded(() => removeWhere(({ store }) => store === 'private'));
   onContainerDeleted((deleted) => removeWhere(({ store }) => store === deleted));
   browser.permissions.onAdded.addListener(siteAccessChanged);
@@ -32,4 +37,6 @@ export function attachVault(): void {
   browser.alarms.onAlarm.addListener(({ name }) => name === COOKIE_ALARM && markByCookie(true));
   // Also sets the alarm again, which may not have survived a restart.
   void sweep();
+  attachLeaseCleanup();
+  void forgetCredentiallessFrames();
 }

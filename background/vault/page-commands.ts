@@ -1,39 +1,24 @@
 import * as v from 'valibot';
-import { LEASE_KINDS, type VaultPageCommands } from '../../src/vault/commands.ts';
+import type { VaultPageCommands } from '../../src/vault/commands.ts';
 import { entryOf } from '../../src/vault/item.ts';
-import { type PartitionId, parsePartition, partitionOf } from '../../src/vault/partition.ts';
-import { readMarker } from '../../src/vault/rules.ts';
+import { parsePartition, partitionOf } from '../../src/vault/partition.ts';
 import { checkTokenRequest } from '../../src/vault/token-request.ts';
-import { dueAt } from '../../src/vault/token-schedule.ts';
-import type { Scope, StepAside } from '../../src/vault/turns.ts';
 import type { ItemOptions, TokenRequest } from '../../src/vault/types.ts';
-import { checkKey, checkOptions, checkValue, noSuchKey } from '../../src/vault/validate.ts';
+import { checkOptions, checkValue } from '../../src/vault/validate.ts';
 import { announce } from '../announce.ts';
 import type { Handlers, Sender } from '../router.ts';
+import { asClient } from './as-client.ts';
 import { followSighting } from './clearing.ts';
-import { type Client, enrol } from './documents.ts';
 import { sweepBy } from './expiry.ts';
-import { markerFor } from './leases.ts';
+import { KeepaliveInput, sendKeepalive } from './keepalive.ts';
+import { documentLeft, keepForReplay } from './lease-cleanup.ts';
+import { LeaseInput, leaseWithValue } from './lease-command.ts';
 import { nextSequence } from './startup.ts';
 import { directoryOf, touchItem } from './store.ts';
-import { exchange, freshItem, nextMoment } from './tokens.ts';
+import { exchange } from './tokens.ts';
 import { erase, inRemovalTurn, inTurn, put } from './writes.ts';
 
-export function asClient<T, S extends Scope>(
-  sender: Sender,
-  scope: S,
-  task: (client: Client, stepAside: StepAside) => Promise<T>,
-  turn: (partition: PartitionId, scope: S, task: (stepAside: StepAside) => Promise<T>) => Promise<T> = inTurn,
-): Promise<T> {
-  const partition = partitionOf(sender);
-  if (typeof scope === 'string') checkKey(scope);
-  return turn(partition, scope, async (stepAside) => {
-    const client = await enrol(partition, sender);
-    // A removal uses no key, and nothing may make it fail.
-    const mark = turn === inTurn ? await followSighting(partition, sender.sighting) : undefined;
-    return task({ ...client, mark }, stepAside);
-  });
-}
+export { asClient };
 
 export const originOf = (sender: Sender): string => parsePartition(partitionOf(sender)).origin;
 
@@ -93,29 +78,13 @@ export const vaultPageCommands: Handlers<VaultPageCommands> = {
       return { update: await inForce, info };
     },
   },
-  'vault.lease': {
-    input: v.object({
-      key: v.string(),
-      kind: v.picklist(LEASE_KINDS),
-      rejected: v.optional(v.pipe(v.string(), v.maxLength(100))),
-    }),
-    async run({ key, kind, rejected = '' }, sender) {
-      const use = { arrived: nextMoment(), rejected: readMarker(rejected)?.revision };
-      const { item, marker, sequence } = await asClient(sender, key, async (client, stepAside) => {
-        const stored = await freshItem(client, key, use, stepAside);
-        if (!stored) throw noSuchKey();
-        // Awaited after the turn, so that many first uses share one rule update.
-        return { item: stored.item, marker: markerFor(stored, kind), sequence: nextSequence() };
-      });
-      return {
-        marker: await marker,
-        origins: item.origins,
-        until: item.refresh ? dueAt(item.refresh, Date.now()) : item.expiresAt,
-        refreshes: Boolean(item.refresh),
-        sequence,
-      };
-    },
+  'vault.lease': { input: LeaseInput, run: async (request, sender) => (await leaseWithValue(request, sender)).grant },
+  'vault.sendKeepalive': { input: KeepaliveInput, run: sendKeepalive },
+  'vault.keepForReplay': {
+    input: v.object({ marker: v.string() }),
+    run: ({ marker }, sender) => keepForReplay(partitionOf(sender), marker),
   },
+  'vault.leaving': { input: v.null(), run: documentLeft },
   'vault.used': {
     input: v.object({ key: v.string() }),
     async run({ key }, sender) {

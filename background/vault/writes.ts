@@ -1,7 +1,8 @@
+import { consentsFor } from '../../src/vault/consent.ts';
 import { entryOf, randomId, type Secret, type Terms } from '../../src/vault/item.ts';
 import { isExpired, type KeyUpdate } from '../../src/vault/key-list.ts';
 import { MAX_PENDING_CALLS } from '../../src/vault/limits.ts';
-import { type Partition, type PartitionId, parsePartition } from '../../src/vault/partition.ts';
+import { credentiallessTabOf, type Partition, type PartitionId, parsePartition } from '../../src/vault/partition.ts';
 import { Cancelled, type Scope, type StepAside, Turns } from '../../src/vault/turns.ts';
 import { overQuota } from '../../src/vault/validate.ts';
 import { announce } from '../announce.ts';
@@ -54,7 +55,7 @@ function publish(
   changed: boolean,
   author?: Client,
 ): Written {
-  const retired = retire(partition, key, changed ? update : undefined, author);
+  const retired = retire(partition, key, update, changed, author);
   // An earlier write may still be taking an even older value out of force.
   const inForce = Promise.all([retired, lastWriteOf.get(partition)]).then(() => update);
   lastWriteOf.set(
@@ -104,13 +105,14 @@ export async function put(
     expiresAt,
     refresh,
     dpop,
-    persist: terms.persist && !isPrivate(partition),
+    persist: terms.persist && !isPrivate(partition) && credentiallessTabOf(partition) === undefined,
     revision: randomId(),
     size: JSON.stringify(secret).length,
     order,
     created: replaced?.created ?? now,
     updated: now,
     lastUsed: replaced?.lastUsed,
+    consents: consentsFor(origins, replaced?.consents),
     mark: author ? client?.mark : replaced?.mark,
   };
   await writeItem(item, secret, replaced);

@@ -3,6 +3,7 @@
 import type { Call, Reply } from '../../src/messages.ts';
 import { TO_PAGE, TO_RELAY, type ToPage, type ToRelay } from '../../src/vault/bus.ts';
 import type { Notice } from '../../src/vault/commands.ts';
+import { describeFrame } from './frame.ts';
 import { MarkGate } from './mark-gate.ts';
 import { Outbox } from './outbox.ts';
 import { signIn } from './sign-in.ts';
@@ -23,7 +24,7 @@ function onNotice(
   respond: (handled: true) => void,
 ): boolean {
   // Where the browser addresses by frame, the frame may have moved on to another origin.
-  if (!notice || !partition?.endsWith(` ${window.origin}`)) return false;
+  if (!notice || partition?.split(' ')[2] !== window.origin) return false;
   awaitingPage.set(++lastNotice, respond);
   toPage({ id: lastNotice, notice });
   return true;
@@ -32,9 +33,12 @@ function onNotice(
 function forward(id: number, call: Call): void {
   if (!gate) {
     const outbox = new Outbox();
+    const frame = describeFrame();
     gate = new MarkGate((each, answer) =>
-      each.command === 'vault.signIn' ? signIn(each, answer) : outbox.send(each, answer),
+      each.command === 'vault.signIn' ? signIn({ ...each, frame }, answer) : outbox.send({ ...each, frame }, answer),
     );
+    // So that the rules for this document do not outlast it.
+    addEventListener('pagehide', () => outbox.send({ command: 'vault.leaving', input: null }, () => {}), true);
     chrome.runtime.onMessage.addListener(onNotice);
   }
   const answer = (reply: Reply): void => toPage({ id, reply });

@@ -63,4 +63,5 @@ export class Outbox {
 }
 
 // A provider that sees an authorization code twice revokes what it gave for it.
-const isOnceOnly = ({ call }: Letter): boolean => call.command === 'vault.requestToken';
+const isOnceOnly = ({ call }: Letter): boolean =>
+  call.command === 'vault.sendKeepalive' || call.command === 'vault.requestToken';

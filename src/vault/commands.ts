@@ -1,4 +1,5 @@
 import type { Reply } from '../messages.ts';
+import type { AllowedPair, Consents } from './consent.ts';
 import type { Item } from './item.ts';
 import type { KeyUpdate } from './key-list.ts';
 import type { Partition, PartitionId } from './partition.ts';
@@ -8,10 +9,43 @@ import type { ItemOptions, RedirectTerms, SignInRequest, TokenInfo, TokenRequest
 export const LEASE_KINDS = ['request', 'options', 'socket'] as const;
 export type LeaseKind = (typeof LEASE_KINDS)[number];
 
+/** A request that the lease must serve. Its server is asked for consent if that is needed. */
+export interface Target {
+  url: string;
+  method?: string;
+  cookies?: boolean;
+  /** It goes through a service worker, and would like a stand-in Authorization header. */
+  standIn?: boolean;
+}
+
+export interface LeaseRequest {
+  key: string;
+  kind: LeaseKind;
+  /** A marker whose token got a 401. */
+  rejected?: string;
+  /** No request is waiting, so a token that is due is not refreshed. */
+  ahead?: boolean;
+  /** The page's script names its targets. That of version 0.1.0 does not. */
+  asksConsent?: boolean;
+  target?: Target;
+}
+
+export interface KeepaliveRequest {
+  key: string;
+  url: string;
+  method: string;
+  headers: [string, string][];
+  body?: string;
+  isForm: boolean;
+}
+
 /** Lets a document use one value of one key. */
 export interface Grant {
   marker: string;
+  /** The origins at which the marker works: those of `bound` that need no consent or have given it. */
   origins: string[];
+  bound: string[];
+  consents: Consents;
   /** When to ask again: the item expires, or its token is due for a refresh. */
   until?: number;
   refreshes: boolean;
@@ -27,8 +61,10 @@ export interface VaultPageCommands {
   'vault.remove': (input: { key: string }) => KeyUpdate;
   'vault.clear': (input: null) => KeyUpdate;
   'vault.requestToken': (input: { key: string; request: TokenRequest }) => { update: KeyUpdate; info: TokenInfo };
-  /** `rejected` is a marker whose token got a 401. */
-  'vault.lease': (input: { key: string; kind: LeaseKind; rejected?: string }) => Grant;
+  'vault.lease': (input: LeaseRequest) => Grant;
+  'vault.sendKeepalive': (input: KeepaliveRequest) => void;
+  'vault.keepForReplay': (input: { marker: string }) => void;
+  'vault.leaving': (input: null) => void;
   'vault.used': (input: { key: string }) => void;
 }
 
@@ -56,7 +92,8 @@ export interface SignInNews {
 
 /** From the background to a document, which answers once none of its requests needs a retired marker. */
 export interface Notice {
-  retired: { key: string; marker: string }[];
+  /** `renewed` says that the key has a new value. */
+  retired: { key: string; marker: string; renewed?: boolean }[];
   update?: KeyUpdate;
   /** The document has missed notices, and must forget all that it was told. */
   reset?: true;
@@ -70,7 +107,13 @@ export interface KeySummary
   refreshEndpoint?: string;
 }
 
-export interface VaultAdminCommands {
+export interface ConsentCommands {
+  'consent.list': (input: null) => AllowedPair[];
+  'consent.allow': (input: AllowedPair) => void;
+  'consent.withdraw': (input: AllowedPair) => void;
+}
+
+export interface VaultAdminCommands extends ConsentCommands {
   'keys.list': (input: null) => KeySummary[];
   /** A null key removes all keys of the partition. */
   'keys.remove': (input: { id: PartitionId; key: string | null }) => void;

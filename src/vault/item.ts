@@ -1,4 +1,5 @@
 import type { Failure } from '../errors.ts';
+import type { Consents } from './consent.ts';
 import type { KeyEntry } from './key-list.ts';
 import type { PartitionId } from './partition.ts';
 
@@ -42,6 +43,8 @@ export interface Item extends KeyEntry {
   created: number;
   updated: number;
   lastUsed?: number;
+  /** What the servers of its origins on other sites have agreed to. It lasts through new values. */
+  consents?: Consents;
   /** The mark of the origin's storage that the key lives and ends with. Absent until a page has shown one. */
   mark?: string;
   refresh?: RefreshPlan;

@@ -9,6 +9,9 @@ export const MAX_MEMORY_UNDER_SITE = 2 * 1024 * 1024;
 /** Unanswered calls of one document, and of one partition. */
 export const MAX_PENDING_CALLS = 5000;
 
+/** The browsers' own limit. */
+export const MAX_KEEPALIVE_BYTES = 64 * 1024;
+
 export const MAX_FORM_LENGTH = 64 * 1024;
 export const MAX_TOKEN_REPLY_BYTES = 256 * 1024;
 /** Under the 30 s after which Chromium stops a worker that is waiting for a response. */

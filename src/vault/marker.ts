@@ -1,13 +1,28 @@
 /** Begins the fragment of a keyed request's URL, or the user name of a keyed WebSocket's. */
 export const MARKER_PREFIX = '__authkey_';
 
-/** Begins a fragment that also asks the rules to keep the request out of the HTTP cache. */
-export const UNCACHED_PREFIX = `${MARKER_PREFIX}fresh_`;
+/** Follows the prefix, and asks the rules to keep the request out of the HTTP cache in a way that suits its headers. */
+export const CacheFlag = {
+  plain: 'fresh_',
+  /** The request has a Range. */
+  range: 'range_',
+  /** The page's own Cache-Control or If-Range must arrive unchanged. */
+  ownHeaders: 'own_',
+  /** The page's own If-Unmodified-Since must too. */
+  conditional: 'conditional_',
+} as const;
 
-/** The same for a request with a Range header. */
-export const RANGE_PREFIX = `${MARKER_PREFIX}range_`;
+/**
+ * Follows the marker under a service worker, and names the header in which the page has put a stand-in for the token.
+ * The request's path comes next.
+ */
+export const WorkerFlag = {
+  Authorization: '_standin',
+  /** It needs no preflight, so it serves where a server does not allow Authorization by CORS. */
+  'Content-Language': '_language',
+} as const;
 
-/** Begins the fragment of the background's own request to a token endpoint. */
+/** Begins the fragment of a request that the background makes for a page. */
 export const EXCHANGE_PREFIX = '__authexchange_';
 
 export function isKeyedUrl(url: string): boolean {

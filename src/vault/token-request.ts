@@ -1,9 +1,7 @@
 import { Refusal } from '../errors.ts';
 import { MAX_FORM_LENGTH } from './limits.ts';
 import type { TokenRequest } from './types.ts';
-import { checkOptions, malformed, overQuota, parseUrl } from './validate.ts';
-
-const LOOPBACK = /^(127(\.\d+){3}|\[::1\]|(.+\.)?localhost)$/;
+import { checkOptions, isSecure, malformed, overQuota, parseUrl } from './validate.ts';
 
 export interface CheckedTokenRequest extends Required<Omit<TokenRequest, 'revocationEndpoint'>> {
   revocationEndpoint?: string;
@@ -15,7 +13,7 @@ export function checkEndpoint(endpoint: unknown, name: string, base?: string): s
   if (!url) throw malformed(`${name} must be a URL.`);
   if (url.username || url.password || url.href.includes('#'))
     throw malformed(`${name} must have no credentials and no fragment.`);
-  if (url.protocol !== 'https:' && !(url.protocol === 'http:' && LOOPBACK.test(url.hostname))) {
+  if (!isSecure(url)) {
     throw new Refusal('SecurityError', `${name} must use HTTPS, or HTTP on a loopback address.`);
   }
   if (url.href.length > 2048) throw overQuota(`${name} may have at most 2048 characters.`);

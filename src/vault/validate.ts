@@ -14,6 +14,14 @@ export const overQuota = (message: string): Refusal => new Refusal('QuotaExceede
 // Errors never quote a key: a caller who mixes up the arguments passes a token as one.
 export const noSuchKey = (): Refusal => new Refusal('NotFoundError', 'The authKey is unknown, removed or expired.');
 
+export const notBound = (origin: string): Refusal =>
+  new Refusal('SecurityError', `The authKey is not bound to ${origin}.`);
+
+const LOOPBACK = /^(127(\.\d+){3}|\[::1\]|(.+\.)?localhost)$/;
+
+export const isSecure = ({ protocol, hostname }: URL): boolean =>
+  protocol === 'https:' || (protocol === 'http:' && LOOPBACK.test(hostname));
+
 export function parseUrl(text: string, base?: string): URL | undefined {
   try {
     return new URL(text, base);

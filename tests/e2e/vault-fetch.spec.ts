@@ -162,6 +162,8 @@ test('credentials modes, keepalive and every method work, and a preflight has no
   ]);
   expect(app.tokens('/methods')).toEqual(Array(5).fill('Bearer a'));
   expect(other.received('/remote').map(({ method, headers }) => [method, headers.authorization])).toEqual([
+    // The first asks for consent.
+    ['OPTIONS', undefined],
     ['OPTIONS', undefined],
     ['PUT', 'Bearer a'],
   ]);
@@ -295,7 +297,7 @@ for (const [name, request] of [
       return [await text('/seen'), ...got];
     });
     expect(bodies).toEqual(['Bearer one', 'Bearer two', 'none', 'Bearer two']);
-    expect(seen.match(/\/cached/g)).toHaveLength(4);
+    expect(seen.match(/:\d+\/cached/g)).toHaveLength(4);
     expect(seen).not.toContain('Bearer');
   });
 }

@@ -12,6 +12,7 @@ const awaitingReply = new Map<number, (reply: Reply) => void>();
 const subscribers: ((notice: Notice) => unknown)[] = [];
 let lastId = 0;
 let listening = false;
+let leaving = false;
 
 const GONE = { name: 'InvalidStateError', message: 'Auth Storage was disabled or updated. Reload the page.' };
 
@@ -44,6 +45,15 @@ export function onNotice(subscriber: (notice: Notice) => unknown): void {
 const publish = (notice: Notice): Promise<unknown> => Promise.all(subscribers.map((subscriber) => subscriber(notice)));
 const reset = (): Promise<unknown> => publish({ retired: [], reset: true });
 
+function onTransition({ type, persisted }: PageTransitionEvent): void {
+  leaving = type === 'pagehide';
+  // A page in the back/forward cache gets no notices.
+  if (persisted && !leaving) void reset();
+}
+
+/** The page's own listener may run before ours. */
+export const isLeaving = (): boolean => leaving || window.event?.type === 'pagehide';
+
 async function receive({ detail }: CustomEvent<string>): Promise<void> {
   const message = JSON.parse(detail) as ToPage;
   if ('reply' in message) {
@@ -64,8 +74,7 @@ export function call<Name extends keyof PageCalls>(
   if (!listening) {
     listening = true;
     listen(bus, TO_PAGE, receive);
-    // A page in the back/forward cache gets no notices.
-    listen<PageTransitionEvent>(window, 'pageshow', ({ persisted }) => persisted && reset(), true);
+    for (const type of ['pagehide', 'pageshow']) listen(window, type, onTransition, true);
   }
   return new Promise((resolve, reject) => {
     requireOrigin();

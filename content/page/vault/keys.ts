@@ -4,6 +4,7 @@ import { KeyList, type KeyUpdate, type PendingChange } from '../../../src/vault/
 import { decodeMirror, encodeMirror, MIRROR_KEY, markInMirror, withMark } from '../../../src/vault/mirror.ts';
 import { type Deferred, deferred, listen, now } from '../natives.ts';
 import { call, onNotice } from './channel.ts';
+import { warm } from './leases.ts';
 
 let list: KeyList | undefined;
 let checked: Deferred<void> | undefined;
@@ -73,6 +74,7 @@ export function ready(): Promise<void> {
     checked = check;
     call('vault.keys', null)
       .then(learn)
+      .then(() => warm(...names()))
       .then(check.resolve, (error: unknown) => {
         checked = undefined;
         check.reject(error);
@@ -131,4 +133,5 @@ onNotice(({ update, reset }) => {
   if (!update) return;
   learn(update);
   changedElsewhere('all' in update ? null : update.key);
+  return 'entry' in update && update.entry && warm(update.key);
 });

@@ -1,8 +1,8 @@
 // The markers that this document holds. With one in hand, a keyed request costs no message.
-import type { Grant, LeaseKind } from '../../../src/vault/commands.ts';
-import { bindingOrigin } from '../../../src/vault/validate.ts';
+import type { Grant, LeaseKind, LeaseRequest, Target } from '../../../src/vault/commands.ts';
+import { bindingOrigin, notBound } from '../../../src/vault/validate.ts';
 import { type Deferred, deferred, now } from '../natives.ts';
-import { call, onNotice, requireExtension } from './channel.ts';
+import { asPageError, call, onNotice, pageOrigin, requireExtension } from './channel.ts';
 
 export interface Lease {
   readonly key: string;
@@ -14,38 +14,83 @@ export interface Lease {
   unused?: Deferred<void>;
   /** Its token got a 401. */
   rejected?: boolean;
+  /** A request with it failed, perhaps because the marker is dead. */
+  doubted?: boolean;
+  /** The origins that were asked about cookies, so that a no is not asked again at each request. */
+  askedCookies: string[];
+}
+
+/** What a request needs of its lease. */
+export interface Need extends Omit<Target, 'url'> {
+  url: URL;
+  /** It cannot wait for a message, so it takes the token at hand even if that is due for a refresh. */
+  urgent?: boolean;
 }
 
 const MAX_WARM_LEASES = 32;
 const REPORT_USE_EVERY_MS = 300_000;
 
+/** The latest grant of each kind and key. */
 const held = new Map<string, Lease>();
+/** Unanswered calls by their input, so that equal ones share a message. */
+const asked = new Map<string, Lease>();
 const inUse = new Set<Lease>();
 const useReported = new Map<string, number>();
 
-function drop(lease: Lease): void {
-  if (held.get(lease.kind + lease.key) === lease) held.delete(lease.kind + lease.key);
+function drop(matches: (lease: Lease) => boolean): void {
+  for (const leases of [held, asked]) for (const [id, lease] of leases) if (matches(lease)) leases.delete(id);
 }
 
-function ask(key: string, kind: LeaseKind, rejected?: string): Lease {
-  const lease: Lease = { key, kind, granted: call('vault.lease', { key, kind, rejected }), users: 0 };
-  held.set(kind + key, lease);
-  lease.granted.then(
+function ask(request: LeaseRequest): Lease {
+  const { key, kind, target } = request;
+  const id = JSON.stringify(request);
+  const shared = asked.get(id);
+  if (shared) return shared;
+  const granted = call('vault.lease', { ...request, asksConsent: true });
+  const askedCookies = held.get(kind + key)?.askedCookies ?? [];
+  const lease: Lease = { key, kind, granted, users: 0, askedCookies };
+  const stillWanted = (): boolean => asked.get(id) === lease && asked.delete(id);
+  asked.set(id, lease);
+  granted.then(
     (grant) => {
       lease.grant = grant;
+      if (target?.cookies) askedCookies.push(new URL(target.url).origin);
+      if (stillWanted()) held.set(kind + key, lease);
     },
-    () => drop(lease),
+    ({ name }: Error) => stillWanted() && name === 'NotFoundError' && held.delete(kind + key),
   );
   return lease;
 }
 
+/** Whether the background has nothing more to ask the origin's server on behalf of this request. */
+function isSettled({ grant, askedCookies }: Lease, origin: string, { cookies, standIn }: Need): boolean {
+  const consent = grant?.consents[origin];
+  return consent ? !cookies || consent.cookies || askedCookies.includes(origin) : !standIn || origin === pageOrigin;
+}
+
+// Consent is asked at the request's own URL, because servers often admit other origins on some paths only.
+function targetOf({ url, method, cookies, standIn }: Need): Target {
+  return url.origin === pageOrigin ? { url: pageOrigin } : { url: url.href, method, cookies, standIn };
+}
+
 /** Each acquire needs its release, which a write to the key waits for. */
-export function acquire(key: string, kind: LeaseKind): Lease {
-  let lease = held.get(kind + key);
-  const until = lease?.grant?.until;
-  if (lease?.rejected) lease = ask(key, kind, lease.grant?.marker);
-  else if (!lease || (until !== undefined && until <= now())) lease = ask(key, kind);
-  else requireExtension();
+export function acquire(key: string, kind: LeaseKind, need?: Need): Lease {
+  const live = held.get(kind + key);
+  const grant = live?.grant;
+  const origin = need ? bindingOrigin(need.url) : '';
+  const due = grant?.until !== undefined && grant.until <= now();
+  let lease = live && (!need || grant?.origins.includes(origin)) ? live : undefined;
+  const settled = lease && (!need || isSettled(lease, origin, need));
+  if (!lease || !settled || due || lease.rejected || lease.doubted) {
+    const next = ask({
+      key,
+      kind,
+      rejected: live?.rejected ? grant?.marker : undefined,
+      target: need && !settled ? targetOf(need) : undefined,
+    });
+    if (!lease || !need?.urgent || (due && !grant.refreshes)) lease = next;
+  }
+  if (lease === live) requireExtension();
   lease.users++;
   inUse.add(lease);
   return lease;
@@ -60,7 +105,7 @@ export function release(lease: Lease): void {
 /** The marker for a request that is about to go to `url`. */
 export function markerFor({ key }: Lease, { marker, origins }: Grant, url: URL): string {
   const origin = bindingOrigin(url);
-  if (!origins.includes(origin)) throw new DOMException(`The authKey is not bound to ${origin}.`, 'SecurityError');
+  if (!origins.includes(origin)) throw asPageError(notBound(origin));
   if (now() - (useReported.get(key) ?? 0) > REPORT_USE_EVERY_MS) {
     useReported.set(key, now());
     call('vault.used', { key }).catch(() => {});
@@ -68,37 +113,75 @@ export function markerFor({ key }: Lease, { marker, origins }: Grant, url: URL):
   return marker;
 }
 
+/** The held lease, unless its marker is newer than that of the given one. */
+function heldLike({ key, kind, grant }: Lease): Lease | undefined {
+  const live = held.get(kind + key);
+  return live?.grant?.marker === grant?.marker ? live : undefined;
+}
+
 /** A network error may mean that the marker is dead, if this document was frozen when it was retired. */
 export function recheck(lease: Lease): void {
-  if (held.get(lease.kind + lease.key) === lease) ask(lease.key, lease.kind);
+  const live = heldLike(lease);
+  if (!live) return;
+  live.doubted = true;
+  if (!live.rejected) ask({ key: live.key, kind: live.kind });
+}
+
+/** After a 401, so that the key's next use refreshes it. */
+export function markRejected(lease: Lease): void {
+  const live = heldLike(lease);
+  if (live) live.rejected = true;
+}
+
+/** Whether the key is bound to the origin, which has not consented yet and so gets no token. */
+export const awaitsConsent = (grant: Grant | undefined, url: URL): boolean =>
+  Boolean(grant?.bound.includes(url.origin) && !grant.origins.includes(url.origin));
+
+/** Whether its grant is still on its way, with no write by this document since it was asked for. */
+export const isAwaited = (lease: Lease): boolean => [...asked.values()].includes(lease);
+
+/** Why a synchronous request has no marker. */
+export function cannotWait(key: string, url: URL): unknown {
+  const grant = held.get(`request${key}`)?.grant;
+  if (grant && !grant.bound.includes(url.origin)) return asPageError(notBound(url.origin));
+  return new DOMException(
+    'A synchronous request needs a live authKey: await authStorage.ready, or for another site a keyed request to it.',
+    'InvalidStateError',
+  );
 }
 
 /** Makes later requests ask again, behind the write that the caller is sending. A null key is all keys. */
 export function forget(key: string | null): void {
-  for (const lease of held.values()) if (key === null || lease.key === key) drop(lease);
+  drop((lease) => key === null || lease.key === key);
   if (key === null) useReported.clear();
   else useReported.delete(key);
 }
 
-/** Makes a key that was just stored live, unless the page is storing many. */
-export async function warm(key: string): Promise<void> {
-  if (held.size < MAX_WARM_LEASES) await ask(key, 'request').granted.catch(() => {});
+/** Makes keys live before they are needed, as far as there is room: a request at `pagehide` cannot wait for a message. */
+export async function warm(...keys: string[]): Promise<void> {
+  const grants: Promise<unknown>[] = [];
+  for (const key of keys) {
+    if (held.size + asked.size >= MAX_WARM_LEASES) break;
+    if (!held.has(`request${key}`)) grants.push(ask({ key, kind: 'request', ahead: true }).granted.catch(() => {}));
+  }
+  await Promise.all(grants);
 }
 
 onNotice(({ retired, reset }) => {
   if (reset) forget(null);
   const keys = new Set(retired.map(({ key }) => key));
   const markers = new Set(retired.map(({ marker }) => marker));
-  const affected = [...new Set([...held.values(), ...inUse])].filter(({ key }) => keys.has(key));
+  const affected = [...new Set([...held.values(), ...asked.values(), ...inUse])].filter(({ key }) => keys.has(key));
   return Promise.all(
     affected.map(async (lease) => {
       // A notice can overtake the reply that grants the marker which it retires.
       const grant = lease.grant ?? (await lease.granted.catch(() => undefined));
       if (!grant || !markers.has(grant.marker)) return;
-      drop(lease);
-      if (lease.users === 0) return;
-      lease.unused ??= deferred();
-      await lease.unused.promise;
+      const { key, kind } = lease;
+      const renews = held.get(kind + key) === lease && retired.some((each) => each.key === key && each.renewed);
+      drop((each) => each === lease);
+      if (lease.users > 0) lease.unused ??= deferred();
+      await Promise.all([lease.unused?.promise, renews && ask({ key, kind, ahead: true }).granted.catch(() => {})]);
     }),
   );
 });

@@ -12,7 +12,10 @@ export function keyFrom(authKey: unknown): string {
   }
 }
 
-export const kindOf = (method: unknown): LeaseKind => (`${method}`.toUpperCase() === 'OPTIONS' ? 'options' : 'request');
+export const kindOf = (method: string): LeaseKind => (method === 'OPTIONS' ? 'options' : 'request');
+
+/** Only these are cached, and only these may be sent twice. */
+export const isSafe = (method: string): boolean => method === 'GET' || method === 'HEAD';
 
 export const conflict = (): Error =>
   new TypeError(
@@ -24,11 +27,6 @@ export function destination(address: unknown, base: string = document.baseURI): 
   if (!url) throw new TypeError('The URL of a request with an authKey is not valid.');
   if (url.username || url.password) throw conflict();
   return url;
-}
-
-/** The page's own fragment gives way to the marker. No server would have seen it. */
-export function marked(url: URL, marker: string, prefix: string): string {
-  return `${url.href.split('#', 1)[0]}#${prefix}${marker}`;
 }
 
 /** The browser reads a body during the call, so one that goes out later must not follow the page's later changes. */
@@ -47,6 +45,8 @@ export function snapshot<Body>(body: Body): Body {
     copy = form;
   } else if (type.endsWith('Document')) {
     copy = (body as Document).cloneNode(true);
+  } else if (type === 'Object' || type === 'Array') {
+    copy = `${body}`;
   }
   return copy as Body;
 }

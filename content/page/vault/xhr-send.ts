@@ -1,9 +1,8 @@
 // authKey may be set after open(), so a keyed send opens the request again with the marker and repeats its headers.
-import type { Grant } from '../../../src/vault/commands.ts';
-import { RANGE_PREFIX, UNCACHED_PREFIX } from '../../../src/vault/marker.ts';
 import { apply, dispatch, report } from '../natives.ts';
-import { acquire, type Lease, markerFor, release } from './leases.ts';
-import { conflict, destination, keyFrom, kindOf, marked, snapshot } from './request-parts.ts';
+import { acquire, awaitsConsent, cannotWait, type Lease, markRejected, recheck, release } from './leases.ts';
+import { keepIfQueued, mark, type Outgoing, underServiceWorker } from './marking.ts';
+import { conflict, destination, isSafe, keyFrom, kindOf, snapshot } from './request-parts.ts';
 
 /** One use of an XMLHttpRequest, from open() on. */
 export interface Use {
@@ -11,23 +10,38 @@ export interface Use {
   args: unknown[];
   base: string;
   headers: unknown[][];
+  /** From the headers of a keyed Request. */
+  copiedKey?: unknown;
   sent?: boolean;
   /** The page has called send(), but the browser's object is still only opened. */
   withheld?: boolean;
   /** Set while send() waits for its key. Ends the wait in a failure of that type, or silently. */
   stop?: (failure?: string) => void;
   lease?: Lease;
+  request?: Outgoing;
   released?: boolean;
 }
 
 const { open, setRequestHeader, send } = XMLHttpRequest.prototype;
 
-const hasHeader = ({ headers }: Use, wanted: string): boolean =>
-  headers.some(([name]) => `${name}`.toLowerCase() === wanted);
+type Marked = ReturnType<typeof mark>;
 
 export function finish(use: Use): void {
   if (use.lease && !use.released) release(use.lease);
   use.released = true;
+}
+
+/** The head of the reply has arrived, or with status 0 the request has failed. */
+export function answered(use: Use, failed?: boolean): void {
+  const { xhr, lease, request } = use;
+  if (!lease || !request) return;
+  if (failed || xhr.status) keepIfQueued(request, lease.grant, xhr.status);
+  if (failed) recheck(lease);
+  const url = xhr.responseURL ? destination(xhr.responseURL) : request.url;
+  // An XMLHttpRequest cannot be repeated unseen, so both of these are for the key's next use.
+  if (awaitsConsent(lease.grant, url)) release(acquire(lease.key, lease.kind, { ...request, url }));
+  else if (xhr.status === 401 && lease.grant?.refreshes) markRejected(lease);
+  finish(use);
 }
 
 /** Shadows the browser's readyState until the next open(). */
@@ -48,7 +62,7 @@ function failUnsent({ xhr }: Use, type: string, hasBody: boolean): void {
   fire(xhr, type, 'loadend');
 }
 
-function withhold(use: Use, address: Promise<string>, go: (address: string) => void, hasBody: boolean): void {
+function withhold(use: Use, address: Promise<Marked>, go: (address: Marked) => void, hasBody: boolean): void {
   const stop = (failure?: string): void => {
     clearTimeout(timer);
     use.stop = undefined;
@@ -77,28 +91,33 @@ function withhold(use: Use, address: Promise<string>, go: (address: string) => v
 export function sendKeyed(use: Use, key: unknown, given: unknown): void {
   const { xhr, args, headers } = use;
   const isAsync = args.length < 3 || Boolean(args[2]);
+  const method = `${args[0]}`.toUpperCase();
   let body = given;
-  const go = (url: string): void => {
+  const go = ([url, standIn]: Marked): void => {
     apply(open, xhr, [args[0], url, isAsync]);
-    for (const header of headers) apply(setRequestHeader, xhr, header);
+    for (const header of standIn ? [...headers, standIn] : headers) apply(setRequestHeader, xhr, header);
     apply(send, xhr, [body]);
   };
 
-  let address: string | Promise<string>;
+  let address: Marked | Promise<Marked>;
   try {
-    const url = destination(args[1], use.base);
-    if (args[3] || args[4] || hasHeader(use, 'authorization')) throw conflict();
-    const lease = acquire(keyFrom(key), kindOf(args[0]));
-    Object.assign(use, { lease, released: false });
-    const mark = (grant: Grant): string =>
-      marked(url, markerFor(lease, grant, url), hasHeader(use, 'range') ? RANGE_PREFIX : UNCACHED_PREFIX);
-    if (!lease.grant && !isAsync) {
-      throw new DOMException(
-        'A synchronous request needs a live authKey: await setItem or a keyed request first.',
-        'InvalidStateError',
-      );
-    }
-    address = lease.grant ? mark(lease.grant) : lease.granted.then(mark);
+    const written = `${args[1]}`;
+    const request: Outgoing = {
+      written,
+      url: destination(written, use.base),
+      method,
+      has: (wanted) => headers.some(([name]) => `${name}`.toLowerCase() === wanted),
+      cookies: xhr.withCredentials,
+      standIn: underServiceWorker(),
+      urgent: !isAsync,
+    };
+    if (args[3] || args[4] || request.has('authorization')) throw conflict();
+    const lease = acquire(keyFrom(key), kindOf(method), request);
+    Object.assign(use, { lease, request, released: false });
+    if (!lease.grant && !isAsync) throw cannotWait(lease.key, request.url);
+    address = lease.grant
+      ? mark(request, lease, lease.grant)
+      : lease.granted.then((grant) => mark(request, lease, grant));
   } catch (error) {
     finish(use);
     use.sent = isAsync;
@@ -106,14 +125,15 @@ export function sendKeyed(use: Use, key: unknown, given: unknown): void {
     address = Promise.reject(error);
   }
 
-  if (typeof address !== 'string') {
+  if (!Array.isArray(address)) {
     body = snapshot(given);
-    withhold(use, address, go, Boolean(body) && !/^(GET|HEAD)$/i.test(`${args[0]}`));
+    withhold(use, address, go, Boolean(body) && !isSafe(method));
     return;
   }
   try {
     go(address);
   } finally {
-    if (!isAsync) finish(use);
+    // A synchronous request that fails fires no event.
+    if (!isAsync) answered(use, xhr.status === 0);
   }
 }

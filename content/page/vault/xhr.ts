@@ -1,7 +1,7 @@
 import { apply, dispatch, listen } from '../natives.ts';
-import { define, wrapFunction } from '../patch.ts';
-import { recheck } from './leases.ts';
-import { finish, sendKeyed, showState, type Use } from './xhr-send.ts';
+import { define, PASS, wrapFunction } from '../patch.ts';
+import { KEY_HEADER, keyNamed } from './keyed-request.ts';
+import { answered, finish, sendKeyed, showState, type Use } from './xhr-send.ts';
 
 const uses = new WeakMap<XMLHttpRequest, Use>();
 const keys = new WeakMap<XMLHttpRequest, unknown>();
@@ -9,21 +9,24 @@ const keys = new WeakMap<XMLHttpRequest, unknown>();
 const notOpened = (): Error => new DOMException("The object's state must be OPENED.", 'InvalidStateError');
 
 function observe(xhr: XMLHttpRequest): void {
+  if (keys.has(xhr)) return;
+  keys.set(xhr, undefined);
   listen(xhr, 'readystatechange', () => {
     const use = uses.get(xhr);
-    if (!use?.lease || xhr.readyState < 2) return;
-    if (xhr.status === 401 && use.lease.grant?.refreshes) use.lease.rejected = true;
-    finish(use);
+    if (use && !use.released && xhr.readyState >= 2) answered(use);
   });
-  listen(xhr, 'error', () => {
-    const { lease, withheld } = uses.get(xhr) ?? {};
-    if (lease && !withheld) recheck(lease);
-  });
+  for (const type of ['error', 'timeout']) {
+    listen(xhr, type, () => {
+      const use = uses.get(xhr);
+      if (use && !use.withheld) answered(use, true);
+    });
+  }
 }
 
 export function installXhr(): void {
   const { prototype } = XMLHttpRequest;
   wrapFunction(prototype, 'open', (native, xhr, args) => {
+    if (Object(xhr) !== xhr) return PASS;
     const before = uses.get(xhr);
     // Recorded first, because open() fires readystatechange, whose listener may go on to send.
     uses.set(xhr, { xhr, args, base: document.baseURI, headers: [] });
@@ -42,18 +45,20 @@ export function installXhr(): void {
     const use = uses.get(xhr);
     if (use?.withheld) throw notOpened();
     apply(native, xhr, args);
-    use?.headers.push(args);
+    if (use && args[0] === KEY_HEADER) use.copiedKey = keyNamed(args[1]);
+    else use?.headers.push(args);
   });
-  wrapFunction(prototype, 'send', (native, xhr, args) => {
+  wrapFunction(prototype, 'send', (_native, xhr, args) => {
     const use = uses.get(xhr);
-    const key = keys.get(xhr);
+    const key = keys.get(xhr) === undefined ? use?.copiedKey : keys.get(xhr);
+    if (key !== undefined) observe(xhr);
     if (use?.withheld || (key !== undefined && (!use || use.sent))) throw notOpened();
     if (use) use.sent = true;
-    return use && key !== undefined ? sendKeyed(use, key, args[0]) : apply(native, xhr, args);
+    return use && key !== undefined ? sendKeyed(use, key, args[0]) : PASS;
   });
-  wrapFunction(prototype, 'abort', (native, xhr, args) => {
+  wrapFunction(prototype, 'abort', (_native, xhr) => {
     const use = uses.get(xhr);
-    if (!use?.withheld) return apply(native, xhr, args);
+    if (!use?.withheld) return PASS;
     use.stop?.('abort');
     if (uses.get(xhr) === use) showState(xhr, 0);
   });
@@ -64,7 +69,7 @@ export function installXhr(): void {
     },
     set(this: XMLHttpRequest, key: unknown): void {
       if (key === undefined && !keys.has(this)) return;
-      if (!keys.has(this)) observe(this);
+      observe(this);
       keys.set(this, key);
     },
   });

@@ -1,0 +1,24 @@
+import { type PartitionId, partitionOf } from '../../src/vault/partition.ts';
+import type { Scope, StepAside } from '../../src/vault/turns.ts';
+import { checkKey } from '../../src/vault/validate.ts';
+import type { Sender } from '../router.ts';
+import { followSighting } from './clearing.ts';
+import { type Client, enrol } from './documents.ts';
+import { inTurn } from './writes.ts';
+
+/** Runs a document's call in its partition's turn. */
+export function asClient<T, S extends Scope>(
+  sender: Sender,
+  scope: S,
+  task: (client: Client, stepAside: StepAside) => Promise<T>,
+  turn: (partition: PartitionId, scope: S, task: (stepAside: StepAside) => Promise<T>) => Promise<T> = inTurn,
+): Promise<T> {
+  const partition = partitionOf(sender);
+  if (typeof scope === 'string') checkKey(scope);
+  return turn(partition, scope, async (stepAside) => {
+    const client = await enrol(partition, sender);
+    // A removal uses no key, and nothing may make it fail.
+    const mark = turn === inTurn ? await followSighting(partition, sender.sighting) : undefined;
+    return task({ ...client, mark }, stepAside);
+  });
+}

@@ -1,0 +1,50 @@
+// The background's fetch is free of CORS, so whoever calls this must give the page no more than its own fetch would.
+import { isOwnSite } from '../../src/vault/consent.ts';
+import { randomId } from '../../src/vault/item.ts';
+import { MAX_EXCHANGES_UNDER_SITE, TOKEN_TIMEOUT_MS } from '../../src/vault/limits.ts';
+import { EXCHANGE_PREFIX } from '../../src/vault/marker.ts';
+import { type PartitionId, parsePartition, sitePrefix } from '../../src/vault/partition.ts';
+import { originRule } from '../../src/vault/rules.ts';
+import { isSecure, overQuota } from '../../src/vault/validate.ts';
+import { addRules, removeRules } from './rule-writer.ts';
+
+const underWay: string[] = [];
+
+/**
+ * Sends a request without cookies, from the page's origin, and gives the head of the reply. `forbidden` are headers that
+ * only a rule can set. Without a reply it gives undefined.
+ */
+export async function fetchForPage(
+  partition: PartitionId,
+  url: URL,
+  init: RequestInit,
+  forbidden: Record<string, string> = {},
+): Promise<Response | undefined> {
+  const { origin: pageOrigin } = parsePartition(partition);
+  // Mixed content, which the page could not ask for either.
+  if (pageOrigin.startsWith('https:') && !isSecure(url)) return undefined;
+  const site =
+    url.origin === pageOrigin ? 'same-origin' : isOwnSite(pageOrigin, url.origin) ? 'same-site' : 'cross-site';
+  // An extension's own value, "none", tells a server that a person made the request.
+  const headers = isSecure(url) ? { ...forbidden, 'Sec-Fetch-Site': site } : forbidden;
+  const fragment = `#${EXCHANGE_PREFIX}${randomId()}`;
+  const top = sitePrefix(partition);
+  if (underWay.filter((each) => each === top).length >= MAX_EXCHANGES_UNDER_SITE)
+    throw overQuota(`At most ${MAX_EXCHANGES_UNDER_SITE} requests for consent may be under way for one site.`);
+  underWay.push(top);
+  const rule = addRules([originRule(fragment, pageOrigin, headers)]);
+  const ended = new AbortController();
+  const timer = setTimeout(() => ended.abort(), TOKEN_TIMEOUT_MS);
+  try {
+    await rule;
+    const address = url.origin + url.pathname + url.search + fragment;
+    return await fetch(address, { ...init, credentials: 'omit', cache: 'no-store', signal: ended.signal });
+  } catch {
+    return undefined;
+  } finally {
+    clearTimeout(timer);
+    ended.abort();
+    underWay.splice(underWay.indexOf(top), 1);
+    rule.then(removeRules).catch(() => {});
+  }
+}

@@ -1,0 +1,39 @@
+// Sends a keepalive request for a page that closed while the request waited for its key. The page may have made it up,
+// so it must pass the CORS checks that the browser would make. It has no cookies, and follows no redirect.
+import * as v from 'valibot';
+import type { KeepaliveRequest } from '../../src/vault/commands.ts';
+import { passesPreflight, unsafeHeadersOf } from '../../src/vault/consent.ts';
+import { MAX_KEEPALIVE_BYTES } from '../../src/vault/limits.ts';
+import { parsePartition } from '../../src/vault/partition.ts';
+import type { Sender } from '../router.ts';
+import { preflight } from './consent.ts';
+import { fetchForPage } from './fetch-for-page.ts';
+import { leaseWithValue, Method } from './lease-command.ts';
+
+export const KeepaliveInput = v.object({
+  key: v.string(),
+  url: v.string(),
+  method: Method,
+  headers: v.array(v.strictTuple([v.string(), v.string()])),
+  body: v.optional(v.pipe(v.string(), v.maxBytes(MAX_KEEPALIVE_BYTES))),
+  isForm: v.boolean(),
+});
+
+export async function sendKeepalive(request: KeepaliveRequest, sender: Sender): Promise<void> {
+  const { key, method, body, isForm } = request;
+  const target = { url: request.url, method };
+  const { stored } = await leaseWithValue({ key, kind: 'request', asksConsent: true, target }, sender);
+  const { partition } = stored.item;
+  const { origin: pageOrigin } = parsePartition(partition);
+  const url = new URL(request.url);
+  const headers = new Headers(request.headers);
+
+  const unsafe = unsafeHeadersOf(headers);
+  if (url.origin !== pageOrigin && (unsafe.length > 0 || !/^(GET|HEAD|POST)$/.test(method))) {
+    const reply = await preflight(partition, url, method, unsafe);
+    if (!reply || !passesPreflight(reply, pageOrigin, method, unsafe)) return;
+  }
+  headers.set('Authorization', (await stored.open()).value);
+  const init = { method, headers, body: isForm ? new URLSearchParams(body) : body };
+  await fetchForPage(partition, url, { ...init, redirect: 'manual' });
+}

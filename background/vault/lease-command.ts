@@ -1,0 +1,101 @@
+// What happens when a document asks for a lease: find the value, install its rules, and ask the target's consent.
+import * as v from 'valibot';
+import { Refusal } from '../../src/errors.ts';
+import { type Grant, LEASE_KINDS, type LeaseRequest, type Target } from '../../src/vault/commands.ts';
+import { type Consents, isOwnSite, mergeConsents, noConsent } from '../../src/vault/consent.ts';
+import type { Item } from '../../src/vault/item.ts';
+import { parsePartition } from '../../src/vault/partition.ts';
+import { readMarker } from '../../src/vault/rules.ts';
+import { dueAt } from '../../src/vault/token-schedule.ts';
+import { bindingOrigin, malformed, noSuchKey, notBound, parseUrl } from '../../src/vault/validate.ts';
+import type { Sender } from '../router.ts';
+import { asClient } from './as-client.ts';
+import { askConsent } from './consent.ts';
+import type { Stored } from './disk.ts';
+import { leaseGranted } from './lease-cleanup.ts';
+import { leaseFor, type Reach } from './leases.ts';
+import { withinRules } from './site-access.ts';
+import { nextSequence } from './startup.ts';
+import { amendItems, readItem } from './store.ts';
+import { freshItem, nextMoment } from './tokens.ts';
+import { inTurn } from './writes.ts';
+
+export const Method = v.pipe(v.string(), v.regex(/^[\w!#$%&'*+.^`|~-]{1,100}$/));
+
+export const LeaseInput = v.object({
+  key: v.string(),
+  kind: v.picklist(LEASE_KINDS),
+  rejected: v.optional(v.pipe(v.string(), v.maxLength(100))),
+  ahead: v.optional(v.boolean()),
+  asksConsent: v.optional(v.boolean()),
+  target: v.optional(
+    v.object({
+      url: v.string(),
+      method: v.optional(Method),
+      cookies: v.optional(v.boolean()),
+      standIn: v.optional(v.boolean()),
+    }),
+  ),
+});
+
+/** Asks the server, and remembers a yes with the key. */
+async function learnConsent({ partition, key }: Item, url: URL, method = 'GET'): Promise<Consents> {
+  const consent = await askConsent(partition, url, method);
+  if (!consent) return {};
+  const learnt = { [url.origin]: consent };
+  await inTurn(partition, undefined, async () => {
+    const item = (await readItem(partition, key))?.item;
+    if (!item?.origins.includes(url.origin)) return;
+    const consents = mergeConsents(item.consents, learnt);
+    if (JSON.stringify(consents) !== JSON.stringify(item.consents)) await amendItems(partition, [key], { consents });
+  });
+  return learnt;
+}
+
+async function reachTarget(item: Item, lease: ReturnType<typeof leaseFor>, target: Target): Promise<Reach> {
+  let reach = await lease.reach;
+  const pageOrigin = parsePartition(item.partition).origin;
+  const url = parseUrl(target.url);
+  if (!url || url.username || url.password) throw malformed('The URL of a request with an authKey is not valid.');
+  const origin = bindingOrigin(url);
+  if (!item.origins.includes(origin)) throw notBound(origin);
+  if ((await withinRules([origin], pageOrigin)).length === 0)
+    throw new Refusal('SecurityError', `The browser does not let extensions add a header for ${origin}.`);
+
+  const known = reach.consents[origin];
+  const isOpen = known ? target.cookies && !known.cookies : target.standIn || !reach.origins.includes(origin);
+  if (isOpen && url.origin === origin) reach = await lease.widen(await learnConsent(item, url, target.method));
+  if (!reach.origins.includes(origin)) throw noConsent(pageOrigin, origin);
+  return reach;
+}
+
+/** The script of version 0.1.0, in a page that has stayed open since, does not say where a request goes. */
+async function reachAll(item: Item, lease: ReturnType<typeof leaseFor>): Promise<Reach> {
+  const { origins } = await lease.reach;
+  const pageOrigin = parsePartition(item.partition).origin;
+  const unasked = item.origins.filter((origin) => !origins.includes(origin) && !isOwnSite(pageOrigin, origin));
+  if (unasked.length === 0) return lease.reach;
+  return lease.widen(mergeConsents(...(await Promise.all(unasked.map((each) => learnConsent(item, new URL(each)))))));
+}
+
+export async function leaseWithValue(request: LeaseRequest, sender: Sender): Promise<{ grant: Grant; stored: Stored }> {
+  const { key, kind, rejected = '', ahead, asksConsent, target } = request;
+  const use = { arrived: nextMoment(), rejected: readMarker(rejected)?.revision };
+  const { stored, lease, sequence } = await asClient(sender, key, async (client, stepAside) => {
+    const stored = await (ahead ? readItem(client.partition, key) : freshItem(client, key, use, stepAside));
+    if (!stored) throw noSuchKey();
+    return { stored, lease: leaseFor(stored, kind), sequence: nextSequence() };
+  });
+  const { item } = stored;
+  // After the turn, so that many first uses share one rule update and no other call waits for a server.
+  const reach = await (target ? reachTarget(item, lease, target) : asksConsent ? lease.reach : reachAll(item, lease));
+  void leaseGranted(item.partition);
+  const grant = {
+    ...reach,
+    bound: item.origins,
+    until: item.refresh ? dueAt(item.refresh, Date.now()) : item.expiresAt,
+    refreshes: Boolean(item.refresh),
+    sequence,
+  };
+  return { grant, stored };
+}
