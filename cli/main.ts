@@ -7,17 +7,22 @@ import { webOrigin } from '../src/session/hosts.ts';
 import { FORMATS } from '../src/session/write.ts';
 import { convert } from './convert.ts';
 import { packageRoot } from './package-root.ts';
+import { redirectUri } from './redirect-uri.ts';
 import { UsageError } from './terminal.ts';
 
 const USAGE = `Usage:
   auth-storage open [URL] [--profile-dir DIR] [--browser chromium|firefox] [--headless]
   auth-storage convert IN OUT [--to FORMAT]
+  auth-storage redirect-uri APP ISSUER [--origin ORIGIN]...
 
 open     Starts a browser with the extension, until its window closes or you press Ctrl+C.
          With --profile-dir, the session is loaded from and saved to Servo's four files in DIR.
 convert  Rewrites a session file or a Servo profile folder in another format.
          Without --to, the name of OUT decides. OUT may be - for standard output.
          A bundle's passphrase is asked for, or taken from AUTH_STORAGE_PASSPHRASE.
+redirect-uri
+         Prints the redirect URI to register with the provider ISSUER, for authStorage.signIn in a page at APP.
+         Give --origin once for each entry of signIn's origins.
 
 Formats: ${Object.keys(FORMATS).join(', ')}`;
 
@@ -59,12 +64,21 @@ async function runOpen(args: string[]): Promise<void> {
   await open({ browser, url, directory: values['profile-dir'], headless: values.headless ?? false });
 }
 
+async function runRedirectUri(args: string[]): Promise<void> {
+  const { values, positionals } = parse(args, { origin: { type: 'string', multiple: true } });
+  const [app, issuer] = positionals;
+  if (!app || !issuer || positionals.length > 2)
+    throw new UsageError('redirect-uri takes two addresses, APP and ISSUER.');
+  console.log(await redirectUri(app, issuer, values.origin));
+}
+
 async function main([command, ...args]: string[]): Promise<void> {
   if (command === 'help' || [command, ...args].some((arg) => arg === '--help' || arg === '-h')) console.log(USAGE);
   else if (command === '--version')
     console.log(JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')).version);
   else if (command === 'open') await runOpen(args);
   else if (command === 'convert') await runConvert(args);
+  else if (command === 'redirect-uri') await runRedirectUri(args);
   else throw new UsageError(command ? `There is no command "${command}".` : 'Name a command.');
 }
 
