@@ -3,9 +3,11 @@ import { type Consent, type CorsReply, consentIn, isOwnSite } from '../../src/va
 import { type PartitionId, parsePartition } from '../../src/vault/partition.ts';
 import { fetchForPage } from './fetch-for-page.ts';
 
+export type Answer = Consent | 'refused' | 'silent';
+
 interface Question {
   url: string;
-  answer: Promise<Consent | undefined>;
+  answer: Promise<Answer>;
 }
 
 /** By partition and origin. */
@@ -27,24 +29,25 @@ export const preflight = (
     },
   );
 
-async function ask(partition: PartitionId, url: URL, method: string): Promise<Consent | undefined> {
+async function ask(partition: PartitionId, url: URL, method: string): Promise<Answer> {
   const { origin: pageOrigin } = parsePartition(partition);
   const first = await preflight(partition, url, method, ['authorization']);
   const consent = first && consentIn(first, pageOrigin, true);
   // The page's own site is asked only whether a preflight would pass. Without a reply, that is asked again next time.
-  if (isOwnSite(pageOrigin, url.origin)) return first && { cookies: true, header: Boolean(consent?.header) };
+  if (isOwnSite(pageOrigin, url.origin)) return first ? { cookies: true, header: Boolean(consent?.header) } : 'silent';
   if (consent) return consent;
   // Some streams have no OPTIONS route.
   const plain = await fetchForPage(partition, url, { method: 'GET', redirect: 'follow' });
-  return plain && new URL(plain.url).origin === url.origin ? consentIn(plain, pageOrigin, false) : undefined;
+  if (!first && !plain) return 'silent';
+  return (plain && new URL(plain.url).origin === url.origin && consentIn(plain, pageOrigin, false)) || 'refused';
 }
 
-/** Requests that wait for one origin share a yes. A no holds only for its own URL. */
-export async function askConsent(partition: PartitionId, url: URL, method: string): Promise<Consent | undefined> {
+/** Requests that wait for one origin share its answer, but a refusal holds only for its own URL. */
+export async function askConsent(partition: PartitionId, url: URL, method: string): Promise<Answer> {
   const id = `${partition} ${url.origin}`;
   for (let earlier = underWay.get(id); earlier; earlier = underWay.get(id)) {
-    const consent = await earlier.answer;
-    if (consent || earlier.url === url.href) return consent;
+    const answer = await earlier.answer;
+    if (answer !== 'refused' || earlier.url === url.href) return answer;
   }
   const answer = ask(partition, url, method).finally(() => underWay.delete(id));
   underWay.set(id, { url: url.href, answer });

@@ -27,11 +27,21 @@ export async function enrol(partition: PartitionId, { tab, frameId = 0, document
   return client;
 }
 
-async function deliver(client: Client, notice: Notice): Promise<void> {
+/** Resolves to whether the document has answered. */
+async function deliver(client: Client, notice: Notice): Promise<boolean> {
   const { address, tabId, frameId, documentId, partition } = client;
   const target = documentId ? { documentId } : { frameId };
   const handled = await browser.tabs.sendMessage(tabId, { notice, partition }, target).catch(() => false);
   if (!handled && clients.get(address) === client) await clients.delete([address]);
+  return Boolean(handled);
+}
+
+async function within<T>(patience: number, work: Promise<T>): Promise<T | undefined> {
+  let timer: number | undefined;
+  const timeUp = new Promise<undefined>((resolve) => {
+    timer = setTimeout(resolve, patience);
+  });
+  return Promise.race([work, timeUp]).finally(() => clearTimeout(timer));
 }
 
 /** Resolves when each document has handled its notice, or after `patience` milliseconds: a frozen tab never does. */
@@ -40,13 +50,20 @@ export async function notify(noticeFor: (client: Client) => Notice | undefined, 
     const notice = noticeFor(client);
     return notice ? [deliver(client, notice)] : [];
   });
-  if (deliveries.length === 0) return;
-  let timer: number | undefined;
-  const timeUp = new Promise((resolve) => {
-    timer = setTimeout(resolve, patience);
-  });
-  await Promise.race([Promise.all(deliveries), timeUp]);
-  clearTimeout(timer);
+  if (deliveries.length > 0) await within(patience, Promise.all(deliveries));
+}
+
+/**
+ * Strikes off the documents of these partitions that are gone. One that does not answer is frozen or busy, and stays,
+ * unless its id is in `leaving`: then it is in Chromium's back/forward cache, from which it comes back as new.
+ */
+export async function checkDocuments(partitions: Set<PartitionId>, leaving: string[], patience: number): Promise<void> {
+  const check = async (client: Client): Promise<void> => {
+    const { address, documentId = '' } = client;
+    const answered = await within(patience, deliver(client, { retired: [] }));
+    if (!answered && leaving.includes(documentId) && clients.get(address) === client) await clients.delete([address]);
+  };
+  await Promise.all(clients.values().flatMap((client) => (partitions.has(client.partition) ? [check(client)] : [])));
 }
 
 export async function forgetClosedTabs(): Promise<void> {

@@ -4,7 +4,8 @@ import browser from 'webextension-polyfill';
 import { lazy } from '../../src/lazy.ts';
 import { isFirefox } from '../../src/target.ts';
 import type { PartitionId } from '../../src/vault/partition.ts';
-import { clients, notify } from './documents.ts';
+import type { Sender } from '../router.ts';
+import { checkDocuments, clients } from './documents.ts';
 import { currentLeases, evict, type Lease } from './leases.ts';
 import { vaultReady } from './startup.ts';
 
@@ -13,6 +14,8 @@ interface Notes {
   deserted: Record<PartitionId, number>;
   /** Markers of failed writes that a service worker may replay. */
   replayable: string[];
+  /** Documents that have said so since the last look. */
+  leaving: string[];
 }
 
 const NAME = 'vault-cleanup';
@@ -26,7 +29,8 @@ const ALARM_MS = 30_000;
 const FALLBACK_MS = 5 * 60_000;
 
 const notes = lazy(
-  async () => ((await browser.storage.session.get(NAME))[NAME] ?? { deserted: {}, replayable: [] }) as Notes,
+  async () =>
+    ((await browser.storage.session.get(NAME))[NAME] ?? { deserted: {}, replayable: [], leaving: [] }) as Notes,
 );
 // With session storage full, they last as long as the worker.
 const save = async (): Promise<void> => browser.storage.session.set({ [NAME]: await notes() }).catch(() => {});
@@ -40,7 +44,14 @@ function lookAfter(delay: number): void {
   void browser.alarms.create(NAME, { when: Date.now() + ALARM_MS });
 }
 
-export const documentLeft = (): void => lookAfter(SETTLE_MS);
+export async function documentLeft(_: null, { documentId }: Sender): Promise<void> {
+  const [{ leaving }] = await Promise.all([notes(), vaultReady()]);
+  if (currentLeases().length === 0) return;
+  lookAfter(SETTLE_MS);
+  if (!documentId || leaving.includes(documentId)) return;
+  leaving.push(documentId);
+  await save();
+}
 
 async function onTabClosed(tabId: number): Promise<void> {
   await vaultReady();
@@ -48,7 +59,7 @@ async function onTabClosed(tabId: number): Promise<void> {
   const known = clients.values();
   const isAttended = ({ partition }: Lease): boolean =>
     known.some((client) => client.partition === partition && client.tabId !== tabId);
-  if (!currentLeases().every(isAttended)) documentLeft();
+  if (!currentLeases().every(isAttended)) lookAfter(SETTLE_MS);
 }
 
 /** Chromium ends a frozen or crashed tab without `pagehide`. */
@@ -86,11 +97,10 @@ async function look(): Promise<void> {
   clearTimeout(timer);
   timer = undefined;
   const partitions = new Set((await removable()).map(({ partition }) => partition));
-  // A document that is gone is struck off by the attempt. One that is frozen, and does not answer, stays.
-  await notify(({ partition }) => (partitions.has(partition) ? { retired: [] } : undefined), ANSWER_MS);
+  const noted = await notes();
+  await checkDocuments(partitions, noted.leaving.splice(0), ANSWER_MS);
   for (const { partition } of clients.values()) partitions.delete(partition);
 
-  const noted = await notes();
   const now = Date.now();
   noted.deserted = Object.fromEntries([...partitions].map((each) => [each, noted.deserted[each] ?? now]));
   const leases = (await removable()).filter(({ partition }) => partitions.has(partition));

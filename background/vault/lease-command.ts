@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import { Refusal } from '../../src/errors.ts';
 import { type Grant, LEASE_KINDS, type LeaseRequest, type Target } from '../../src/vault/commands.ts';
-import { type Consents, isOwnSite, mergeConsents, noConsent } from '../../src/vault/consent.ts';
+import { type Consents, isOwnSite, mergeConsents, withoutConsent } from '../../src/vault/consent.ts';
 import type { Item } from '../../src/vault/item.ts';
 import { parsePartition } from '../../src/vault/partition.ts';
 import { readMarker } from '../../src/vault/rules.ts';
@@ -10,7 +10,7 @@ import { dueAt } from '../../src/vault/token-schedule.ts';
 import { bindingOrigin, malformed, noSuchKey, notBound, parseUrl } from '../../src/vault/validate.ts';
 import type { Sender } from '../router.ts';
 import { asClient } from './as-client.ts';
-import { askConsent } from './consent.ts';
+import { type Answer, askConsent } from './consent.ts';
 import type { Stored } from './disk.ts';
 import { leaseGranted } from './lease-cleanup.ts';
 import { leaseFor, type Reach } from './leases.ts';
@@ -38,11 +38,10 @@ export const LeaseInput = v.object({
   ),
 });
 
-/** Asks the server, and remembers a yes with the key. */
-async function learnConsent({ partition, key }: Item, url: URL, method = 'GET'): Promise<Consents> {
-  const consent = await askConsent(partition, url, method);
-  if (!consent) return {};
-  const learnt = { [url.origin]: consent };
+/** Keeps a yes with the key. */
+async function remember({ partition, key }: Item, url: URL, answer: Answer): Promise<Consents> {
+  if (typeof answer === 'string') return {};
+  const learnt = { [url.origin]: answer };
   await inTurn(partition, undefined, async () => {
     const item = (await readItem(partition, key))?.item;
     if (!item?.origins.includes(url.origin)) return;
@@ -64,8 +63,10 @@ async function reachTarget(item: Item, lease: ReturnType<typeof leaseFor>, targe
 
   const known = reach.consents[origin];
   const isOpen = known ? target.cookies && !known.cookies : target.standIn || !reach.origins.includes(origin);
-  if (isOpen && url.origin === origin) reach = await lease.widen(await learnConsent(item, url, target.method));
-  if (!reach.origins.includes(origin)) throw noConsent(pageOrigin, origin);
+  if (!isOpen || url.origin !== origin) return reach;
+  const answer = await askConsent(item.partition, url, target.method ?? 'GET');
+  reach = await lease.widen(await remember(item, url, answer));
+  if (!reach.origins.includes(origin)) throw withoutConsent(pageOrigin, origin, answer === 'silent');
   return reach;
 }
 
@@ -75,7 +76,9 @@ async function reachAll(item: Item, lease: ReturnType<typeof leaseFor>): Promise
   const pageOrigin = parsePartition(item.partition).origin;
   const unasked = item.origins.filter((origin) => !origins.includes(origin) && !isOwnSite(pageOrigin, origin));
   if (unasked.length === 0) return lease.reach;
-  return lease.widen(mergeConsents(...(await Promise.all(unasked.map((each) => learnConsent(item, new URL(each)))))));
+  const learn = async (url: URL): Promise<Consents> =>
+    remember(item, url, await askConsent(item.partition, url, 'GET'));
+  return lease.widen(mergeConsents(...(await Promise.all(unasked.map((origin) => learn(new URL(origin)))))));
 }
 
 export async function leaseWithValue(request: LeaseRequest, sender: Sender): Promise<{ grant: Grant; stored: Stored }> {

@@ -77,10 +77,15 @@ export function mergeConsents(...all: (Consents | undefined)[]): Consents {
 export const consentsFor = (origins: string[], consents: Consents = {}): Consents =>
   Object.fromEntries(Object.entries(consents).filter(([origin]) => origins.includes(origin)));
 
-/** One text for every cause, or a page could tell a closed port from a server that does not admit it. */
-export function noConsent(pageOrigin: string, target: string): Refusal {
+const isLocal = (origin: string): boolean =>
+  /^([^.]+|[\d.]+|\[.*|.*\.(local|localhost|internal|lan|home\.arpa))\.?$/.test(new URL(origin).hostname);
+
+/** A server that gave no reply at all fails as it does natively, except that the public web may not map a local network. */
+export function withoutConsent(pageOrigin: string, target: string, wasSilent: boolean): Refusal {
+  if (wasSilent && (isLocal(pageOrigin) || !isLocal(target)))
+    return new Refusal('TypeError', `${target} cannot be reached.`);
   const message =
-    `${target} has not agreed to requests from this page, or cannot be reached. Its server must send ` +
+    `${target} has not agreed to requests from this page. Its server must send ` +
     `"Access-Control-Allow-Origin: ${pageOrigin}" in reply to a preflight, or to a GET without a token.`;
   return Object.assign(new Refusal('SecurityError', message), { target });
 }

@@ -89,6 +89,7 @@ test('header rules end with their last document, but stay for a write that a wor
   const route = unreliableRoute(sites.queued, '/save');
   await pages.queued.evaluate(async () => {
     await outcome(fetch('/save', { method: 'POST', body: 'x', authKey: 'k' }));
+    // The reply shows that the background has had the page's earlier messages.
     await authStorage.removeItem('none');
   });
   await saveAtPagehide(pages.closed);

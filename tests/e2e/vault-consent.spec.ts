@@ -97,6 +97,15 @@ test('a plain reply is consent too, and a server that hangs holds up no other ca
   expect(seen(other)).toEqual(['OPTIONS /slow undefined', 'GET /slow undefined', 'GET /slow Bearer a']);
 });
 
+test('a server that is down fails as it does natively', async ({ page, other }) => {
+  await setItem(page, 'k', 'Bearer a', { origins: [other.origin] });
+  other.server.prependListener('connection', (socket) => socket.destroy());
+  expect([await keyedText(page, other.url('/x')), await keyedText(page, other.url('/x'), 'k')]).toEqual([
+    'TypeError',
+    'TypeError',
+  ]);
+});
+
 test('cookies go beside the token only where the consent allows credentials', async ({ page, other }) => {
   setCors(other, ({ url, headers }) => ({
     origin: url === '/any' ? '*' : (headers.origin ?? '*'),

@@ -84,7 +84,9 @@ function planFromRequest(input: Request, given: RequestInit | undefined): Plan {
   const source = makingOf(input);
   plan.init = { ...given, ...plan.init };
   const { init } = plan;
-  const known = request.keepalive ? (given?.body ?? source?.keepaliveBody) : undefined;
+  // Firefox forgets it in a copy.
+  init.keepalive = plan.urgent = given?.keepalive ?? input.keepalive;
+  const known = init.keepalive ? (given?.body ?? source?.keepaliveBody) : undefined;
   // The form gets a new boundary.
   if (classOf(known) === 'FormData') init.headers = init.headers.filter(([name]) => name !== 'content-type');
   respell(init.headers, { init: given, source });
