@@ -150,8 +150,8 @@ test('private windows and containers have vaults of their own, and nothing priva
 });
 
 test('more keys can be in use than the browser has rules for', async ({ page, driver, app, other }) => {
-  // 200 items of 33 rules each.
-  const origins = [app.origin, ...Array.from({ length: 31 }, (_, n) => `https://h${n}.example`)];
+  // 200 items of 33 rules each. Origins of another site would get none until they consent.
+  const origins = [app.origin, ...Array.from({ length: 31 }, (_, n) => app.origin.replace('//', `//h${n}.`))];
   const bystander = await driver.open(other.url());
   await setItem(bystander, 'k', 'Bearer bystander');
   const wrong = await page.evaluate(async (bound) => {
