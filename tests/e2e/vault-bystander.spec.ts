@@ -47,7 +47,7 @@ test('rules that change headers, which slow every request, are there only while 
   await page.evaluate(() => authStorage.removeItem('one'));
   expect(await page.evaluate(() => xhr('/echo', 'two'))).toBe('Bearer 2');
   expect(app.received('/echo')[0].headers['cache-control']).toBe('no-cache, no-store');
-  expect(await headersSet()).toEqual(['Authorization', 'Cache-Control']);
+  expect(await headersSet()).toEqual(['Authorization', 'Cache-Control', 'Content-Language', 'If-Unmodified-Since']);
 
   await page.evaluate(() => authStorage.removeItem('two'));
   expect(await headersSet()).toEqual([]);
