@@ -1,6 +1,7 @@
 import browser from 'webextension-polyfill';
 import { attachHttpAuth, loginCommands } from './http-auth/index.ts';
 import { oauthPageCommands } from './oauth/commands.ts';
+import { outlineCommands } from './oauth/outline.ts';
 import { attachSignIn } from './oauth/sign-in.ts';
 import { routeCommands } from './router.ts';
 import { attachSession, sessionCommands, sessionRelayCommands } from './session/index.ts';
@@ -8,7 +9,7 @@ import { attachVault, vaultAdminCommands, vaultPageCommands } from './vault/inde
 
 // A listener wakes the worker only if it was attached in the worker's first turn.
 routeCommands(
-  { ...vaultPageCommands, ...oauthPageCommands, ...sessionRelayCommands },
+  { ...vaultPageCommands, ...oauthPageCommands, ...outlineCommands, ...sessionRelayCommands },
   { ...vaultAdminCommands, ...loginCommands, ...sessionCommands },
 );
 attachVault();

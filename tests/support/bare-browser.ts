@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { chromium, firefox } from '@playwright/test';
 import { ensureBrowser } from '../../cli/install-browser.ts';
 
-/** The same browser with no extension: the oracle for what a page should see. `options` are Playwright's. */
-export async function startBareBrowser(name, options = {}) {
-  const profile = await mkdtemp(join(tmpdir(), 'auth-storage-test-'));
+/** The same browser with no extension: the oracle for what a page should see. `options` are Playwright's, and `profile`. */
+export async function startBareBrowser(name, { profile = undefined, ...options } = {}) {
+  profile ??= await mkdtemp(join(tmpdir(), 'auth-storage-test-'));
   const common = { executablePath: ensureBrowser(name), ...options };
   const context = await (name === 'chromium'
     ? chromium.launchPersistentContext(profile, common)

@@ -2,6 +2,7 @@ import { chmod, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
 import { packageRoot } from '../../cli/package-root.ts';
+import { buildClient } from './client.ts';
 import { writeNotices } from './notices.ts';
 import { tsc } from './tsc.ts';
 
@@ -46,6 +47,7 @@ const require = requireFrom(import.meta.url);`,
       banner: { js: `'use strict';\nconst ownUrl = require('node:url').pathToFileURL(__filename).href;` },
     }),
   ]);
+  await buildClient();
   await writeNotices(join(packageRoot, 'dist/lib'), builds);
   await chmod(join(packageRoot, 'dist/cli/auth-storage.js'), 0o755);
   if (!tsc('--project', 'tools/build/tsconfig.types.json')) throw new Error('The type declarations did not build.');

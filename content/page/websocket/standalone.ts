@@ -12,7 +12,9 @@ export type {
 
 // A server-side render has nothing to mend, and the extension's copy does all that this one does.
 const inBrowser = 'location' in globalThis && 'WebSocket' in globalThis;
-const hasExtension = Object.prototype.toString.call(Reflect.get(globalThis, 'authStorage')) === '[object AuthStorage]';
+const storage = Reflect.get(globalThis, 'authStorage');
+const hasExtension =
+  Object.prototype.toString.call(storage) === '[object AuthStorage]' && storage.protection !== 'page';
 if (inBrowser && !hasExtension) {
   installStreamPolyfill();
   installWebSocket();
