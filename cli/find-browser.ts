@@ -1,7 +1,8 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { chromium } from '@playwright/test';
+import type { BrowserType } from 'playwright-core';
 import type { BrowserName } from '../src/identity.ts';
+import { ownPlaywright } from './own-playwright.ts';
 
 export const BROWSER_SETTINGS = { chromium: 'AUTH_STORAGE_CHROMIUM', firefox: 'AUTH_STORAGE_FIREFOX' } as const;
 
@@ -40,15 +41,24 @@ function candidates(name: BrowserName, env: NodeJS.ProcessEnv): string[] {
     ),
     ...within(['/Applications', env.HOME && join(env.HOME, 'Applications')], mac),
     ...within([env.PROGRAMFILES, env['PROGRAMFILES(X86)'], env.LOCALAPPDATA], windows),
-    // Playwright's own Firefox is left out: it is a patched build that this launcher cannot drive.
-    ...(name === 'chromium' ? [chromium.executablePath()] : []),
   ];
 }
 
-/** The browser named by its setting, or else the first one on PATH or in a usual place. */
-export function findBrowser(name: BrowserName, env: NodeJS.ProcessEnv = process.env): string | undefined {
+/** Playwright's Firefox is of no use: it is a patched build that this launcher cannot drive. */
+function downloadedChromium(chromium: BrowserType | undefined): string | undefined {
+  const path = chromium?.executablePath();
+  return path && isProgram(path) ? path : [ownPlaywright().chromium.executablePath()].find(isProgram);
+}
+
+/** The browser named by its setting, or else the first one on PATH, in a usual place, or downloaded by Playwright. */
+export function findBrowser(
+  name: BrowserName,
+  env: NodeJS.ProcessEnv = process.env,
+  chromium?: BrowserType,
+): string | undefined {
   const setting = env[BROWSER_SETTINGS[name]];
-  if (!setting) return candidates(name, env).find(isProgram);
+  if (!setting)
+    return candidates(name, env).find(isProgram) ?? (name === 'chromium' ? downloadedChromium(chromium) : undefined);
   if (!isProgram(setting)) throw new Error(`${BROWSER_SETTINGS[name]} is set to ${setting}, which is not a program.`);
   return setting;
 }

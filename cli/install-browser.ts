@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import type { BrowserType } from 'playwright-core';
 import type { BrowserName } from '../src/identity.ts';
 import { BROWSER_SETTINGS, findBrowser } from './find-browser.ts';
+import { ownPlaywrightCommand } from './own-playwright.ts';
 
 export interface Machine {
   platform: NodeJS.Platform;
@@ -27,8 +28,7 @@ export function installSteps(name: BrowserName, machine: Machine): [string, ...s
     ];
   }
   if (name === 'firefox') return [];
-  const playwright = createRequire(import.meta.url).resolve('@playwright/test/cli');
-  return [[process.execPath, playwright, 'install', '--no-shell', 'chromium']];
+  return [[process.execPath, ownPlaywrightCommand(), 'install', '--no-shell', 'chromium']];
 }
 
 export function manualCommand(name: BrowserName, machine: Machine): string {
@@ -39,9 +39,9 @@ export function manualCommand(name: BrowserName, machine: Machine): string {
   return 'npx @puppeteer/browsers install firefox@esr';
 }
 
-/** The path of the browser, which is installed first if the machine has none. */
-export function ensureBrowser(name: BrowserName): string {
-  const found = findBrowser(name);
+/** The path of the browser, which is installed first if the machine has none. `chromium` is a project's own. */
+export function ensureBrowser(name: BrowserName, chromium?: BrowserType): string {
+  const found = findBrowser(name, process.env, chromium);
   if (found) return found;
 
   const machine = thisMachine();

@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { type BrowserContext, chromium, firefox } from '@playwright/test';
+import type { BrowserContext, BrowserType } from 'playwright-core';
 import { type BrowserName, CHROME_ID, GECKO_ID } from '../src/identity.ts';
 import { acceptsUnsignedAddons, installTemporarily, placeInProfile, TEMPORARY_ADDON_PREFS } from './firefox-addon.ts';
 import { ensureBrowser } from './install-browser.ts';
+import { ownPlaywright, type Playwright } from './own-playwright.ts';
 import { extensionDirectory } from './package-root.ts';
 
-export type PlaywrightOptions = NonNullable<Parameters<typeof chromium.launchPersistentContext>[1]>;
+export type PlaywrightOptions = NonNullable<Parameters<BrowserType['launchPersistentContext']>[1]>;
 
 export interface LaunchOptions extends PlaywrightOptions {
   browser: BrowserName;
@@ -14,6 +15,8 @@ export interface LaunchOptions extends PlaywrightOptions {
   profile: string;
   /** An unpacked extension; the built one by default. */
   extension?: string;
+  /** This package's own by default. */
+  playwright?: Playwright;
 }
 
 // Firefox picks a random host for an extension's pages unless the profile names one.
@@ -28,9 +31,17 @@ export function isBrandedChrome(path: string): boolean {
   return /google[-/\\ ]chrome(?! for testing)/i.test(path);
 }
 
-async function launchChromium(profile: string, extension: string, options: PlaywrightOptions): Promise<BrowserContext> {
-  const executablePath = options.executablePath ?? ensureBrowser('chromium');
-  const branded = isBrandedChrome(executablePath);
+async function launchChromium(
+  chromium: BrowserType,
+  profile: string,
+  extension: string,
+  options: PlaywrightOptions,
+): Promise<BrowserContext> {
+  const { channel = 'chromium' } = options;
+  // Playwright knows where the browser of any other channel is.
+  const executablePath =
+    options.executablePath ?? (channel === 'chromium' ? ensureBrowser('chromium', chromium) : undefined);
+  const branded = executablePath ? isBrandedChrome(executablePath) : channel.startsWith('chrome');
   const context = await chromium.launchPersistentContext(profile, {
     ...options,
     executablePath,
@@ -50,13 +61,21 @@ async function launchChromium(profile: string, extension: string, options: Playw
     return context;
   } catch (cause) {
     await context.close();
-    throw new Error(`${executablePath} did not load the extension. Set AUTH_STORAGE_CHROMIUM to a Chromium.`, {
-      cause,
-    });
+    throw new Error(
+      `${executablePath ?? channel} did not load the extension. Set AUTH_STORAGE_CHROMIUM to a Chromium.`,
+      {
+        cause,
+      },
+    );
   }
 }
 
-async function launchFirefox(profile: string, extension: string, options: PlaywrightOptions): Promise<BrowserContext> {
+async function launchFirefox(
+  firefox: BrowserType,
+  profile: string,
+  extension: string,
+  options: PlaywrightOptions,
+): Promise<BrowserContext> {
   const executablePath = options.executablePath ?? ensureBrowser('firefox');
   const lasting = await acceptsUnsignedAddons(executablePath);
   await placeInProfile(profile, lasting ? extension : undefined);
@@ -85,9 +104,9 @@ async function launchFirefox(profile: string, extension: string, options: Playwr
 
 /** Starts a stock browser with the extension loaded. */
 export async function launchWithExtension(options: LaunchOptions): Promise<BrowserContext> {
-  const { browser, profile, extension = extensionDirectory(browser), ...rest } = options;
+  const { browser, profile, extension = extensionDirectory(browser), playwright = ownPlaywright(), ...rest } = options;
   if (!existsSync(join(extension, 'manifest.json'))) {
     throw new Error(`There is no built extension in ${extension}. Run: npm run build`);
   }
-  return (browser === 'chromium' ? launchChromium : launchFirefox)(profile, extension, rest);
+  return (browser === 'chromium' ? launchChromium : launchFirefox)(playwright[browser], profile, extension, rest);
 }

@@ -14,8 +14,10 @@ if (Number.parseInt(process.versions.node, 10) < 20) {
   process.exit(1);
 }
 if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== wanted) {
-  console.log('Installing npm packages…');
-  const { status } = spawnSync('npm ci --include=dev --ignore-scripts', { cwd: root, shell: true, stdio: 'inherit' });
+  console.error('Installing npm packages…');
+  // Under `npm pack --dry-run`, this npm would inherit that flag.
+  const command = 'npm ci --include=dev --ignore-scripts --dry-run=false';
+  const { status } = spawnSync(command, { cwd: root, shell: true, stdio: ['inherit', 2, 2] });
   if (status !== 0) process.exit(status ?? 1);
   writeFileSync(stamp, wanted);
 }
