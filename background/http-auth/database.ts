@@ -7,6 +7,8 @@ export interface LoginRecord {
   id: string;
   credentials: Sealed;
   scheme?: string;
+  signedOut?: boolean;
+  marked?: boolean;
   created: number;
   lastUsed: number | null;
 }

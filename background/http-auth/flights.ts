@@ -1,10 +1,11 @@
 import browser from 'webextension-polyfill';
 import { provesLogin } from '../../src/http-auth/challenge.ts';
 import { countAnswerable, type Header } from '../../src/http-auth/challenge-header.ts';
-import type { Credentials } from '../../src/http-auth/login.ts';
+import { type Credentials, isSameLogin, type Space } from '../../src/http-auth/login.ts';
 import { isFirefox } from '../../src/target.ts';
 import type { Details } from './details.ts';
 import { hold, hostPattern, keepAwake } from './holds.ts';
+import { spaceOf } from './shelves.ts';
 
 /** A login on its way to a server. */
 export interface Attempt extends Credentials {
@@ -15,7 +16,8 @@ export interface Attempt extends Credentials {
   scheme?: string;
   typedAt?: number;
   remember: boolean;
-  onAccepted(): void;
+  /** The server did not challenge it, so the browser will go on sending it. `isProven` if the reply shows it right. */
+  onPassed(at: number, isProven: boolean): void;
 }
 
 /** Firefox tells a listener that was attached this late nothing of a failed request. This is its own limit for one. */
@@ -27,14 +29,13 @@ const BORROW_MS = 10_000;
 const flights = new Map<string, Flight>();
 const refused = new WeakSet<Attempt>();
 
-const isSameLogin = (one: Credentials, other: Credentials): boolean =>
-  one.username === other.username && one.password === other.password;
-
 /** A request from its first challenge until the server stops challenging it. */
 export class Flight {
   readonly tried: Attempt[] = [];
   readonly #ended = new AbortController();
   readonly signal = this.#ended.signal;
+  /** When the browser raised the latest challenge. */
+  challengedAt = 0;
   #unjudged: Attempt | undefined;
   #isOvertaken = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
@@ -46,7 +47,8 @@ export class Flight {
     return this.#unjudged;
   }
 
-  noteChallenge(): void {
+  noteChallenge(at: number): void {
+    this.challengedAt = at;
     clearTimeout(this.#timer);
     if (this.#unjudged) refused.add(this.#unjudged);
     this.#unjudged = undefined;
@@ -63,8 +65,8 @@ export class Flight {
   }
 
   /** A browser repeats a refused request by itself once it holds a newer login, and the success is then that one's. */
-  noteSuccess(): void {
-    if (!this.#isOvertaken) this.#unjudged?.onAccepted();
+  notePassed(at: number, isProven: boolean): void {
+    if (!this.#isOvertaken) this.#unjudged?.onPassed(at, isProven);
   }
 
   hasTried(login: Credentials): boolean {
@@ -82,15 +84,16 @@ export class Flight {
 interface Response {
   requestId: string;
   statusCode: number;
+  timeStamp: number;
   responseHeaders?: Header[];
 }
 
-function onResponse({ requestId, statusCode, responseHeaders = [] }: Response): void {
+function onResponse({ requestId, statusCode, timeStamp, responseHeaders = [] }: Response): void {
   const flight = flights.get(requestId);
   if (!flight?.unjudged || statusCode === 407) return;
   // This is no refusal yet: the browser renews a stale Digest nonce by itself, and otherwise asks again.
   if (statusCode === 401 && countAnswerable(responseHeaders) > 0) return;
-  if (provesLogin(statusCode)) flight.noteSuccess();
+  if (statusCode !== 401) flight.notePassed(timeStamp, provesLogin(statusCode));
   flight.end();
 }
 
@@ -130,6 +133,11 @@ export function flightOf(details: Details): Flight {
   flights.set(details.requestId, flight);
   keepAwake(flight.signal);
   return flight;
+}
+
+/** No verdict on a login of these spaces counts any more. */
+export function endFlights(matches: (space: Space) => boolean): void {
+  for (const flight of flights.values()) if (flight.unjudged && matches(spaceOf(flight.unjudged.space))) flight.end();
 }
 
 /** A login that was typed for this space and is still on its way. Requests that come meanwhile use it too. */

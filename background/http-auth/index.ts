@@ -1,12 +1,25 @@
 import * as v from 'valibot';
 import browser from 'webextension-polyfill';
 import type { LoginCommands } from '../../src/http-auth/commands.ts';
-import { spaceId } from '../../src/http-auth/login.ts';
+import { type Space, spaceId } from '../../src/http-auth/login.ts';
 import { isFirefox } from '../../src/target.ts';
+import { onContainerDeleted } from '../containers.ts';
+import { onPrivateSessionEnded } from '../private-session.ts';
 import type { Handlers } from '../router.ts';
 import type { Details } from './details.ts';
-import { editLogin, forgetSpaces, listLogins } from './logins.ts';
-import { answerPrompt, cancelPrompt, handPromptsBack, listPrompts, showPrompt } from './prompts.ts';
+import { stopWatchingCopies } from './firefox-copy.ts';
+import { endFlights } from './flights.ts';
+import { endUses } from './in-use.ts';
+import { editLogin, forgetSpaces, listLogins, markEarlierLogins } from './logins.ts';
+import {
+  answerPrompt,
+  answerWithSavedLogin,
+  cancelPrompt,
+  endPrivatePrompts,
+  handPromptsBack,
+  listPrompts,
+  showPrompt,
+} from './prompts.ts';
 import { respond } from './respond.ts';
 import { isHandedBack, setHandedBack } from './settings.ts';
 
@@ -23,12 +36,15 @@ export const loginCommands: Handlers<LoginCommands> = {
     input: v.object({ space, username: v.string(), password: v.nullable(v.string()) }),
     run: (edit) => editLogin(edit.space, edit.username, edit.password),
   },
-  'logins.forget': { input: space, run: (chosen) => forgetSpaces((each) => spaceId(each) === spaceId(chosen)) },
+  'logins.forget': { input: space, run: (chosen) => forget((each) => spaceId(each) === spaceId(chosen)) },
   'logins.handBack': {
     input: v.boolean(),
     async run(handedBack) {
       await setHandedBack(handedBack);
-      if (handedBack) handPromptsBack();
+      if (!handedBack) return;
+      handPromptsBack();
+      stopWatchingCopies(() => true);
+      await endUses(() => true);
     },
   },
   'prompts.list': { input: v.null(), run: listPrompts },
@@ -36,13 +52,16 @@ export const loginCommands: Handlers<LoginCommands> = {
     input: v.object({ id: v.string(), answer }),
     run: (input) => answerPrompt(input.id, input.answer),
   },
+  'prompts.useSaved': { input: prompt, run: ({ id }) => answerWithSavedLogin(id) },
   'prompts.cancel': { input: prompt, run: ({ id }) => cancelPrompt(id) },
   'prompts.show': { input: prompt, run: ({ id }) => showPrompt(id) },
 };
 
-async function forgetEndedPrivateSession(): Promise<void> {
-  const windows = await browser.windows.getAll();
-  if (!windows.some(({ incognito }) => incognito)) await forgetSpaces(({ store }) => store === 'private');
+/** Also lets go of the browser's own copies, which the caller leaves alone or the browser has dropped. */
+function forget(matches: (space: Space) => boolean): Promise<void> {
+  endFlights(matches);
+  stopWatchingCopies(matches);
+  return forgetSpaces(matches);
 }
 
 /** onAuthRequired is the only standing webRequest listener, so ordinary traffic never wakes the worker. */
@@ -59,5 +78,10 @@ export function attachHttpAuth(): void {
       ['asyncBlocking'],
     );
   }
-  browser.windows.onRemoved.addListener(forgetEndedPrivateSession);
+  onPrivateSessionEnded(() => {
+    endPrivatePrompts();
+    return forget(({ store }) => store === 'private');
+  });
+  onContainerDeleted((deleted) => forget(({ store }) => store === deleted));
+  browser.runtime.onInstalled.addListener(markEarlierLogins);
 }

@@ -3,14 +3,19 @@ import type { Answer, WaitingPrompt } from '../../src/http-auth/commands.ts';
 import { type Asker, FloodGuard } from '../../src/http-auth/flood-guard.ts';
 import { credentialsProblem } from '../../src/http-auth/login.ts';
 import { announce } from '../announce.ts';
+import { findLogin } from './logins.ts';
 import { focusPromptWindow, openPromptWindow } from './prompt-window.ts';
+import { type KeptLogin, spaceOf } from './shelves.ts';
 
 const MAX_WINDOWS = 3;
 const MAX_WAITING_PER_PARTY = 5;
 const MAX_WAITING = 30;
 
+/** `saved` is there if the person chose the saved login. */
+export type Answered = Answer & { saved?: KeptLogin };
+
 /** `gone` is for a request that ended while it waited. */
-export type Outcome = Answer | 'decline' | 'browser' | 'gone';
+export type Outcome = Answered | 'decline' | 'browser' | 'gone';
 
 export interface Question extends Omit<WaitingPrompt, 'id' | 'since'> {
   asker: Asker;
@@ -24,13 +29,16 @@ interface Prompt {
   question: Question;
   waiters: Set<(outcome: Outcome) => void>;
   ended: AbortController;
+  guard: FloodGuard;
   /** The tab of its window, once its turn has come. */
   window?: Promise<number | undefined>;
 }
 
 /** By space, oldest first. */
 const prompts = new Map<string, Prompt>();
-const guard = new FloodGuard();
+const guards = { normal: new FloodGuard(), private: new FloodGuard() };
+
+const guardOf = ({ space }: Asker): FloodGuard => guards[spaceOf(space).store === 'private' ? 'private' : 'normal'];
 
 function sharingParty({ parties }: Asker, among: Iterable<Prompt>): Prompt[] {
   return [...among].filter(({ question }) => question.asker.parties.some((party) => parties.includes(party)));
@@ -61,7 +69,8 @@ function finish(prompt: Prompt, outcome: Outcome): void {
   const { asker } = prompt.question;
   prompts.delete(asker.space);
   prompt.ended.abort();
-  if (prompt.window && (outcome === 'decline' || outcome === 'gone')) guard.noteUnanswered(asker.parties, Date.now());
+  if (prompt.window && (outcome === 'decline' || outcome === 'gone'))
+    prompt.guard.noteUnanswered(asker.parties, Date.now());
   for (const waiter of prompt.waiters) waiter(outcome);
   announce('prompts');
   // Not at once: the prompts next in line may be ending for the same reason.
@@ -70,6 +79,7 @@ function finish(prompt: Prompt, outcome: Outcome): void {
 
 function begin(question: Question): Prompt | undefined {
   const { asker, refused } = question;
+  const guard = guardOf(asker);
   const isFull = prompts.size >= MAX_WAITING || sharingParty(asker, prompts.values()).length >= MAX_WAITING_PER_PARTY;
   // A person who mistyped is owed another try.
   if (isFull || (refused !== 'typed' && !guard.mayPrompt(asker, Date.now()))) return undefined;
@@ -79,6 +89,7 @@ function begin(question: Question): Prompt | undefined {
     question,
     waiters: new Set(),
     ended: new AbortController(),
+    guard,
   };
   prompts.set(asker.space, prompt);
   announce('prompts');
@@ -107,7 +118,7 @@ export async function ask(question: Question, signal: AbortSignal): Promise<Outc
 
 export const hasPrompt = (space: string): boolean => prompts.has(space);
 
-export const isCancelled = (asker: Asker): boolean => guard.isCancelled(asker, Date.now());
+export const isCancelled = (asker: Asker): boolean => guardOf(asker).isCancelled(asker, Date.now());
 
 export function listPrompts(): WaitingPrompt[] {
   return [...prompts.values()].map(({ id, since, question: { asker, inView, ...shown } }) => ({ id, since, ...shown }));
@@ -128,6 +139,19 @@ export function answerPrompt(id: string, answer: Answer): void {
   finish(prompt, answer);
 }
 
+export async function answerWithSavedLogin(id: string): Promise<void> {
+  const prompt = waitingPrompt(id);
+  const saved = prompt.question.savedUsername === null ? undefined : await findLogin(prompt.question);
+  if (!saved) throw new Refusal('NotFoundError', 'This login is no longer saved.');
+  finish(prompt, { username: saved.username, password: saved.password, remember: true, saved });
+}
+
+/** The next private session meets none of this one's prompts, nor the limits that they ran into. */
+export function endPrivatePrompts(): void {
+  for (const prompt of prompts.values()) if (prompt.question.store === 'private') finish(prompt, 'decline');
+  guards.private = new FloodGuard();
+}
+
 /** Also cancels what the same page has queued behind it, so that one Cancel is the end of it. */
 export function cancelPrompt(id: string): void {
   const prompt = promptWith(id);
@@ -141,7 +165,7 @@ export function cancelPrompt(id: string): void {
     ({ window, question }) => !window && String(question.asker.parties) === parties,
   );
   for (const each of [prompt, ...(prompt.window ? queued : [])]) {
-    guard.noteCancelled(each.question.asker.space, Date.now());
+    each.guard.noteCancelled(each.question.asker.space, Date.now());
     finish(each, 'decline');
   }
 }

@@ -6,13 +6,17 @@ import { database, type LoginRecord } from './database.ts';
 /** A login with the scheme that last accepted it, which an imported one lacks. */
 export interface KeptLogin extends Login {
   scheme?: string;
+  /** The server refused it, so it waits for the person to send it again. */
+  signedOut?: boolean;
+  /** Its mark was set among the site's cookies. If that is gone, the site was cleared. */
+  marked?: boolean;
 }
 
 /** A place for logins, by `spaceId`. */
 export interface Shelf {
   get(id: string): Promise<KeptLogin | undefined>;
   /** A record that cannot be read comes back as its space alone, so that it can still be forgotten. */
-  all(): Promise<(KeptLogin | Space)[]>;
+  all(matches?: (space: Space) => boolean): Promise<(KeptLogin | Space)[]>;
   ids(): Promise<string[]>;
   /** All or nothing. */
   put(logins: KeptLogin[]): Promise<void>;
@@ -25,9 +29,10 @@ export function spaceOf(id: string): Space {
 }
 
 async function toRecord(login: KeptLogin): Promise<LoginRecord> {
-  const { username, password, created, lastUsed, scheme } = login;
+  const { username, password, created, lastUsed, scheme, signedOut, marked } = login;
   const id = spaceId(login);
-  return { id, created, lastUsed, scheme, credentials: await seal({ username, password }, `login ${id}`) };
+  const credentials = await seal({ username, password }, `login ${id}`);
+  return { id, created, lastUsed, scheme, signedOut, marked, credentials };
 }
 
 function fromRecord({ id, credentials, ...rest }: LoginRecord): Promise<KeptLogin | undefined> {
@@ -47,8 +52,8 @@ export const diskShelf: Shelf = {
     const record = await (await database()).get('logins', id);
     return record && fromRecord(record);
   },
-  async all() {
-    const records = await (await database()).getAll('logins');
+  async all(matches = () => true) {
+    const records = (await (await database()).getAll('logins')).filter(({ id }) => matches(spaceOf(id)));
     return Promise.all(records.map(async (record) => (await fromRecord(record)) ?? spaceOf(record.id)));
   },
   ids: async () => (await database()).getAllKeys('logins'),
@@ -67,13 +72,15 @@ async function writePrivate(put: KeptLogin[], remove: string[]): Promise<void> {
   const logins = await readPrivate();
   for (const login of put) logins.set(spaceId(login), login);
   for (const id of remove) logins.delete(id);
+  if (logins.size === 0) return browser.storage.session.remove(PRIVATE_KEY);
+  // A removal only shrinks the value, which no quota refuses.
   await browser.storage.session.set({ [PRIVATE_KEY]: [...logins.values()] });
 }
 
 /** storage.session outlives the worker, never reaches the disk and is closed to content scripts. */
 export const privateShelf: Shelf = {
   get: async (id) => (await readPrivate()).get(id),
-  all: async () => [...(await readPrivate()).values()],
+  all: async (matches = () => true) => [...(await readPrivate()).values()].filter(matches),
   ids: async () => [...(await readPrivate()).keys()],
   put: (logins) => writePrivate(logins, []),
   remove: (ids) => writePrivate([], ids),

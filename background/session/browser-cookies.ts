@@ -3,9 +3,10 @@ import type { RefusedCookie } from '../../src/session/commands.ts';
 import type { CookieChange } from '../../src/session/cookie-jar.ts';
 import { type Cookie, isExpired } from '../../src/session/state.ts';
 import { isFirefox } from '../../src/target.ts';
+import { browserStoreId, isMarkCookie } from '../cookie-marks.ts';
 import { changeSettings, settings } from './database.ts';
 
-const DEFAULT_STORE = isFirefox() ? 'firefox-default' : '0';
+const DEFAULT_STORE = browserStoreId('default');
 /** Asking a container that does not exist gives no cookies, and needs no further permission. */
 const FIRST_CONTAINERS = Array.from({ length: 20 }, (_, index) => `firefox-container-${index + 1}`);
 const AT_ONCE = 100;
@@ -44,8 +45,8 @@ async function storeIds(): Promise<string[]> {
   return [...new Set([DEFAULT_STORE, ...FIRST_CONTAINERS, ...open, ...(await settings()).containers])];
 }
 
-/** Every cookie that the browser holds outside private windows. */
-export async function liveCookies(): Promise<Cookie[]> {
+/** Every cookie that the browser holds outside private windows, our marks included. */
+export async function liveCookiesAndMarks(): Promise<Cookie[]> {
   const everywhere = { partitionKey: {}, ...(isFirefox() && { firstPartyDomain: null }) } as Cookies.GetAllDetailsType;
   const lists = await Promise.all(
     (await storeIds()).map((storeId) => browser.cookies.getAll({ ...everywhere, storeId })),
@@ -54,6 +55,10 @@ export async function liveCookies(): Promise<Cookie[]> {
   // Firefox lists a cookie for a while after it has expired.
   return cookies.filter((cookie) => !isExpired(cookie, Date.now()));
 }
+
+export const liveCookies = async (): Promise<Cookie[]> =>
+  (await liveCookiesAndMarks()).filter((each) => !isMarkCookie(each));
+export const liveMarks = async (): Promise<Cookie[]> => (await liveCookiesAndMarks()).filter(isMarkCookie);
 
 function set({ cookie, removed }: CookieChange, scheme: string): Promise<unknown> {
   const { name, value, domain, path, secure, httpOnly, sameSite, store, partition } = cookie;
@@ -68,7 +73,7 @@ function set({ cookie, removed }: CookieChange, scheme: string): Promise<unknown
     sameSite: sameSite === 'none' ? 'no_restriction' : sameSite,
     // cookies.remove() cannot tell a host-only cookie from a domain cookie of the same name.
     expirationDate: removed ? 1 : (cookie.expires ?? undefined),
-    storeId: store === 'default' ? DEFAULT_STORE : store,
+    storeId: browserStoreId(store),
     partitionKey: partition ? { topLevelSite: partition.site, hasCrossSiteAncestor: partition.crossSite } : undefined,
     ...(isFirefox() && { firstPartyDomain: cookie.firstParty ?? '' }),
   });

@@ -10,15 +10,18 @@ import {
 import { keeps, keepsAny } from '../../src/session/keeping.ts';
 import { byteLength, type Cookie, cookieId, groupBy, isExpired, siteOfEntry } from '../../src/session/state.ts';
 import { isFirefox } from '../../src/target.ts';
+import { browserStoreId, isMarkCookie } from '../cookie-marks.ts';
 import { seal, unseal } from '../sealing.ts';
-import { changeCookies, fromBrowser, liveCookies, noteContainers } from './browser-cookies.ts';
+import { changeCookies, fromBrowser, liveCookiesAndMarks, noteContainers } from './browser-cookies.ts';
 import { changed, unattended } from './changes.ts';
+import { dropClearedCopies, offerProbe } from './clearing.ts';
 import { database, inTurn, type JarRecord, settings } from './database.ts';
 import { currentRun, markRestored } from './run.ts';
 
 interface Heard extends CookieChange {
-  /** Chromium deletes all session cookies when its last window closes, which is no sign-out. */
+  /** Chromium deletes session cookies, and those that it clears on exit, when its last window closes. */
   byClosing: boolean | Promise<boolean>;
+  at: number;
 }
 
 /** Changes that wait for their turn, and the ids of their cookies. */
@@ -43,7 +46,8 @@ async function updateJars(sites: string[], changesOf: (site: string, jar: Jar) =
     sites.map(async (site, index): Promise<JarRecord> => {
       const old = await openJar(before[index]);
       const jar = applyChanges(old, changesOf(site, old), savedAt);
-      const listed = { count: jar.cookies.length, bytes: sizeOfCookies(jar.cookies), savedAt };
+      const own = jar.cookies.filter((cookie) => !isMarkCookie(cookie));
+      const listed = { count: own.length, bytes: sizeOfCookies(own), savedAt };
       return { site, ...listed, digest: digestOfCookies(jar.cookies), sealed: await seal(jar, `cookies ${site}`) };
     }),
   );
@@ -66,6 +70,8 @@ async function saveHeard(): Promise<void> {
     [...bySite.keys()].filter((site) => keeps(keeping, site)),
     (site) => bySite.get(site) ?? [],
   );
+  const lostMark = changes.find(({ cookie, removed }) => removed && isMarkCookie(cookie));
+  if (lostMark && (await currentRun()).restored) await dropClearedCopies(lostMark.at);
 }
 
 let windowless: Promise<boolean> | undefined;
@@ -86,13 +92,16 @@ export function hearCookie({ cookie: raw, removed, cause }: Cookies.OnChangedCha
   const cookie = fromBrowser(raw);
   // An overwrite is followed by the new cookie, and a kept cookie expires by its own date.
   if (!cookie || (removed && (cause === 'overwrite' || cause === 'expired'))) return;
-  const byClosing = !isFirefox() && removed && raw.session && cause === 'explicit' && hasNoWindow();
+  const byClosing = !isFirefox() && removed && cause === 'explicit' && hasNoWindow();
+  if (!removed) offerProbe(raw);
   touched.add(cookieId(cookie));
-  if (heard.push({ cookie, removed, byClosing }) === 1) unattended(inTurn(saveHeard));
+  if (heard.push({ cookie, removed, byClosing, at: Date.now() }) === 1) unattended(inTurn(saveHeard));
 }
 
 async function liveBySite(): Promise<Map<string, Cookie[]>> {
-  return groupBy(await liveCookies(), siteOfEntry.cookies);
+  const cookies = await liveCookiesAndMarks();
+  if (cookies[0]) offerProbe({ ...cookies[0], storeId: browserStoreId(cookies[0].store) });
+  return groupBy(cookies, siteOfEntry.cookies);
 }
 
 /** Makes the kept copies what the browser holds now. */
@@ -105,6 +114,7 @@ export async function catchUp(): Promise<void> {
     (site) => keeps(keeping, site) && digests.get(site) !== digestOfCookies(live.get(site) ?? []),
   );
   await updateJars(behind, (site, jar) => changesTowards(jar, live.get(site) ?? []));
+  await dropClearedCopies(Date.now());
 }
 
 /** Gives the browser back what it lost at exit, once in a run. */
@@ -122,7 +132,11 @@ export async function restoreCookies(): Promise<void> {
   await catchUp();
 }
 
-export async function keptCookies(): Promise<Cookie[]> {
+async function keptCookiesAndMarks(): Promise<Cookie[]> {
   const jars = await Promise.all((await (await database()).getAll('jars')).map(openJar));
   return jars.flatMap(({ cookies }) => cookies).filter((cookie) => !isExpired(cookie, Date.now()));
 }
+
+export const keptCookies = async (): Promise<Cookie[]> =>
+  (await keptCookiesAndMarks()).filter((each) => !isMarkCookie(each));
+export const keptMarks = async (): Promise<Cookie[]> => (await keptCookiesAndMarks()).filter(isMarkCookie);

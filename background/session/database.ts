@@ -16,6 +16,12 @@ export interface Place {
   origin: string;
 }
 
+/** The reverse of `storageId`. */
+export function placeOfId(id: string): Place {
+  const [store = '', origin = ''] = id.split(' ');
+  return { store, origin };
+}
+
 /** `sealed` is a Jar. */
 export interface JarRecord extends Listed {
   site: string;
@@ -29,6 +35,12 @@ export interface CopyRecord extends Listed, Place {
   run: string;
   /** The browser lost them, and no page has written them back yet. */
   lost: boolean;
+  /** Its mark was set among the site's cookies. */
+  marked?: boolean;
+  /** The mark went between two runs, and no page has looked since. */
+  clearedAtExit?: boolean;
+  /** The browser has had time to write these items, so a state from the Past is no sign of a crash. */
+  settled?: boolean;
 }
 
 /** `sealed` is a StorageWrite. */
@@ -77,7 +89,7 @@ export async function changeSettings(change: Partial<Settings>): Promise<void> {
 }
 
 /** Deletes the matching records of a store, and gives them back. */
-export async function deleteWhere<Name extends 'jars' | 'copies' | 'imports' | 'hsts'>(
+export async function deleteWhere<Name extends 'jars' | 'imports' | 'hsts'>(
   name: Name,
   matches: (record: Schema[Name]['value']) => boolean,
 ): Promise<Schema[Name]['value'][]> {

@@ -6,10 +6,13 @@ import { upgradeRules } from '../../src/session/hsts-rules.ts';
 import { keeps } from '../../src/session/keeping.ts';
 import { type HstsEntry, isExpired } from '../../src/session/state.ts';
 import { siteOf } from '../../src/site.ts';
+import { isFirefox } from '../../src/target.ts';
 import { changed, unattended } from './changes.ts';
 import { database, deleteWhere, type HstsRecord, inTurn, settings } from './database.ts';
 
 export const EXPIRY_ALARM = 'session.hsts-expiry';
+/** Chromium pins a host for a year at most, whatever the header says. */
+const CHROMIUM_MAX_AGE = 365 * 86_400;
 
 /** Makes the dynamic rules, which nothing else uses, say what the list says. */
 export async function enforceHsts(): Promise<void> {
@@ -17,7 +20,11 @@ export async function enforceHsts(): Promise<void> {
   const expired = await deleteWhere('hsts', (entry) => isExpired(entry, Date.now()));
   const entries = await (await database()).getAll('hsts');
   const removeRuleIds = (await rules.getDynamicRules()).map(({ id }) => id);
-  const addRules = upgradeRules(entries, Object.values(rules.ResourceType)) as chrome.declarativeNetRequest.Rule[];
+  const addRules = upgradeRules(
+    entries,
+    Object.values(rules.ResourceType),
+    isFirefox() ? 'firefox' : 'chromium',
+  ) as chrome.declarativeNetRequest.Rule[];
   if (removeRuleIds.length + addRules.length > 0) await rules.updateDynamicRules({ removeRuleIds, addRules });
   const next = entries.reduce((soonest, { expires }) => Math.min(soonest, expires ?? soonest), LATEST_EXPIRY);
   if (next < LATEST_EXPIRY) await browser.alarms.create(EXPIRY_ALARM, { when: next * 1000 });
@@ -39,7 +46,8 @@ function enforceSoon(): void {
   );
 }
 
-export async function learnHsts(host: string, { maxAge, includeSubdomains }: HstsPolicy): Promise<void> {
+export async function learnHsts(host: string, { maxAge: asked, includeSubdomains }: HstsPolicy): Promise<void> {
+  const maxAge = isFirefox() ? asked : Math.min(asked, CHROMIUM_MAX_AGE);
   const db = await database();
   const known = await db.get('hsts', host);
   if (!known && (maxAge === 0 || !keeps((await settings()).keeping, siteOf(host)))) return;

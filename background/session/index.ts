@@ -1,17 +1,21 @@
 import * as v from 'valibot';
 import { cookieStoreOf } from '../../src/cookie-store.ts';
 import { Refusal } from '../../src/errors.ts';
+import { schemefulSite } from '../../src/http-auth/challenge.ts';
 import { MAX_STORAGE_LENGTH } from '../../src/session/collector.ts';
 import type { SessionCommands, SessionRelayCommands } from '../../src/session/commands.ts';
 import { canonicalHost, webOrigin } from '../../src/session/hosts.ts';
 import { ItemsSchema } from '../../src/session/state.ts';
+import { onContainerDeleted } from '../containers.ts';
 import type { Handlers, Sender } from '../router.ts';
+import { unattended } from './changes.ts';
 import { inTurn, type Place, settings } from './database.ts';
+import { forgetContainer, forgetSite } from './forget.ts';
 import { attachKeeping, changeKeeping } from './keeping.ts';
 import { attachLink } from './link.ts';
-import { save, visit, written } from './local-storage.ts';
+import { isKept, removeFromCopy, save, visit, written } from './local-storage.ts';
 import { registerImportScript } from './page-scripts.ts';
-import { forgetSite, listEntries, listSites } from './sites.ts';
+import { listEntries, listSites } from './sites.ts';
 import { transferCommands } from './transfer.ts';
 
 const site = v.pipe(
@@ -41,14 +45,16 @@ export const sessionCommands: Handlers<SessionCommands> = {
   'session.forget': { input: v.object({ site: v.string() }), run: (input) => inTurn(() => forgetSite(input.site)) },
 };
 
-/** A frame's localStorage may be a partition of its origin's, so only a tab's own page has a place. */
-function placeOf({ origin, tab, frameId, documentLifecycle }: Sender): Place {
-  const outermost = frameId === 0 || documentLifecycle === 'prerender';
-  if (!tab || tab.incognito || !outermost || !origin || webOrigin(origin) !== origin) {
+/** `isOwn` is false where the document's localStorage may be a partition of its origin's. */
+function placeOf({ origin, tab }: Sender, ancestors: string[]): { place: Place; isOwn: boolean } {
+  if (!tab || tab.incognito || !origin || webOrigin(origin) !== origin) {
     throw new Refusal('SecurityError', 'The localStorage of this page is not kept.');
   }
-  return { store: cookieStoreOf(tab), origin };
+  const isOwn = ancestors.every((ancestor) => schemefulSite(ancestor) === schemefulSite(origin));
+  return { place: { store: cookieStoreOf(tab), origin }, isOwn };
 }
+
+const ancestors = v.array(v.string());
 
 // Twice the usual quota, for a browser that was set to allow more.
 const items = v.pipe(
@@ -58,20 +64,32 @@ const items = v.pipe(
 
 export const sessionRelayCommands: Handlers<SessionRelayCommands> = {
   'session.visit': {
-    input: v.object({ digest: v.string() }),
-    run: ({ digest }, sender) => inTurn(() => visit(placeOf(sender), digest)),
+    input: v.object({ ancestors, digest: v.string() }),
+    run(input, sender) {
+      const { place, isOwn } = placeOf(sender, input.ancestors);
+      return inTurn(async () =>
+        isOwn ? visit(place, input.digest) : { write: null, kept: await isKept(place), saved: true },
+      );
+    },
   },
   'session.written': {
-    input: v.null(),
-    run: (_, sender) => inTurn(() => written(placeOf(sender)).then(registerImportScript)),
+    input: v.object({ ancestors }),
+    async run(input, sender) {
+      const { place, isOwn } = placeOf(sender, input.ancestors);
+      if (isOwn) await inTurn(() => written(place).then(registerImportScript));
+    },
   },
   'session.save': {
-    input: v.object({ items }),
-    run: (input, sender) => inTurn(() => save(placeOf(sender), input.items)),
+    input: v.object({ ancestors, items, gone: items }),
+    run(input, sender) {
+      const { place, isOwn } = placeOf(sender, input.ancestors);
+      return inTurn(() => (isOwn ? save(place, input.items) : removeFromCopy(place, input.gone, input.items)));
+    },
   },
 };
 
 export function attachSession(): void {
   attachKeeping();
   attachLink();
+  onContainerDeleted((store) => unattended(inTurn(() => forgetContainer(store))));
 }

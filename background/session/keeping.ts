@@ -1,30 +1,50 @@
 import browser from 'webextension-polyfill';
 import { Refusal } from '../../src/errors.ts';
-import { type Keeping, keeps, keepsAny, MAX_KEPT_SITES } from '../../src/session/keeping.ts';
+import { type Keeping, keeps, keepsAny, MAX_KEPT_SITES, matchPatterns } from '../../src/session/keeping.ts';
 import { siteOfEntry, siteOfOrigin } from '../../src/session/state.ts';
 import { isFirefox } from '../../src/target.ts';
 import { announce } from '../announce.ts';
+import { keepAwake } from '../http-auth/holds.ts';
+import { markKeptSites } from '../vault/cookie-mark.ts';
 import { unattended } from './changes.ts';
+import { watchForClearingOfAll } from './clearing.ts';
 import { catchUp, hasNoWindow, hearCookie, restoreCookies } from './cookies.ts';
+import { deleteCopies, noteClearedAtExit } from './copy-marks.ts';
 import { changeSettings, deleteWhere, inTurn, settings } from './database.ts';
 import { EXPIRY_ALARM, enforceHsts, forgetHsts } from './hsts.ts';
 import { switchable } from './listeners.ts';
+import { settleCopies } from './local-storage.ts';
 import { attachPageScripts, registerImportScript, registerKeepScript } from './page-scripts.ts';
-import { listenToResponses } from './responses.ts';
+import { listenForClearing, listenForHsts } from './responses.ts';
 import { currentRun, markRestored } from './run.ts';
 
 const CHECK_ALARM = 'session.check';
 const CHECK_MINUTES = 0.5;
 
 let switches: ((on: boolean) => void)[] = [];
+let hearClearingOf: (urls: string[]) => void = () => {};
+let watching: AbortController | undefined;
+
+/** Not every sign-out can wake the background, so it stays awake while a site is kept. */
+function watch(on: boolean): void {
+  if (on === Boolean(watching)) return;
+  watching?.abort();
+  watching = on ? new AbortController() : undefined;
+  if (!watching) return;
+  keepAwake(watching.signal);
+  if (isFirefox()) watchForClearingOfAll(() => unattended(inTurn(check)), watching.signal);
+}
 
 /**
  * Two changes raise no event: Firefox clearing all cookies at once, and whatever happened while the extension was
  * disabled. An alarm looks for them, so that the next start does not bring those cookies back.
  */
 async function followSettings(): Promise<void> {
-  const on = keepsAny((await settings()).keeping);
+  const { keeping } = await settings();
+  const on = keepsAny(keeping);
   for (const turn of switches) turn(on);
+  hearClearingOf(matchPatterns(keeping));
+  watch(on);
   if (!on) await browser.alarms.clear(CHECK_ALARM);
   else if (!(await currentRun()).restored || (isFirefox() && !(await browser.alarms.get(CHECK_ALARM)))) {
     await browser.alarms.create(
@@ -46,9 +66,17 @@ async function check(): Promise<void> {
   await catchUp();
 }
 
+/** A background that was stopped by force may have missed a sign-out. */
+async function resume(): Promise<void> {
+  if (!watching || !(await currentRun()).restored) return;
+  await settleCopies();
+  if (isFirefox()) await catchUp();
+}
+
 /** Runs when the browser starts or the extension is loaded anew. */
 export async function startUp(): Promise<void> {
   if ((await currentRun()).restored) return;
+  await noteClearedAtExit();
   await restoreCookies();
   await registerKeepScript();
   await enforceHsts();
@@ -67,15 +95,17 @@ export async function changeKeeping(change: (keeping: Keeping) => Keeping): Prom
   await followSettings();
   await registerKeepScript();
   await deleteWhere('jars', ({ site }) => !keeps(keeping, site));
-  await deleteWhere('copies', ({ origin }) => !keeps(keeping, siteOfOrigin(origin)));
+  await deleteCopies(({ origin }) => !keeps(keeping, siteOfOrigin(origin)));
   await forgetHsts((entry) => !entry.imported && !keeps(keeping, siteOfEntry.hsts(entry)));
+  await markKeptSites();
   await catchUp();
   announce('session');
 }
 
 export function attachKeeping(): void {
   const start = (): void => unattended(inTurn(startUp));
-  switches = [switchable('cookies', browser.cookies.onChanged, hearCookie), ...listenToResponses()];
+  switches = [switchable('cookies', browser.cookies.onChanged, hearCookie), listenForHsts()];
+  hearClearingOf = listenForClearing();
   // Chromium can outlive its last window, and has then dropped its session cookies.
   if (!isFirefox()) switches.push(switchable('windows', browser.windows.onCreated, start));
   attachPageScripts();
@@ -85,5 +115,5 @@ export function attachKeeping(): void {
     if (name === EXPIRY_ALARM) unattended(inTurn(enforceHsts));
     if (name === CHECK_ALARM) unattended(inTurn(check));
   });
-  unattended(inTurn(() => Promise.all([followSettings(), registerImportScript()])));
+  unattended(inTurn(() => Promise.all([followSettings(), registerImportScript()]).then(resume)));
 }

@@ -11,22 +11,28 @@ interface Event<Listener> {
   removeListener(listener: Listener): void;
 }
 
-function wasOn(key: string): boolean {
+/** Undefined where localStorage is turned off. */
+function noted(key: string): string | null | undefined {
   try {
-    return localStorage.getItem(key) === 'true';
+    return localStorage.getItem(key);
   } catch {
-    // With localStorage turned off, a needless wake-up is better than a missed change.
-    return true;
+    return undefined;
   }
 }
 
-function noteOn(key: string, on: boolean): void {
-  if (wasOn(key) === on) return;
+const unsettled = new Set<string>();
+const wakeAgain = (): void => void browser.alarms.create(WAKE_ALARM, { when: Date.now() + 250 });
+
+/** Notes a listener's position for Firefox's next start, and brings that start about if `first` was another. */
+function note(key: string, position: string, first: string): void {
   try {
-    localStorage.setItem(key, String(on));
+    localStorage.setItem(key, position);
   } catch {
-    // The switch then starts in its old position, and is put right a moment later.
+    // The listener then starts in its old position, and is put right a moment later.
+    return;
   }
+  unsettled[position === first ? 'delete' : 'add'](key);
+  browser.runtime.onSuspend[unsettled.size > 0 ? 'addListener' : 'removeListener'](wakeAgain);
 }
 
 /**
@@ -45,8 +51,8 @@ export function switchable<Listener>(
 ): (on: boolean) => void {
   const key = `session.listens.${name}`;
   const attach = (): void => event.addListener(listener, ...(options as never[]));
-  const wakeAgain = (): void => void browser.alarms.create(WAKE_ALARM, { when: Date.now() + 250 });
-  const first = !isFirefox() || wasOn(key);
+  // With localStorage turned off, a needless wake-up is better than a missed change.
+  const first = !isFirefox() || [undefined, 'true'].includes(noted(key) as string);
   let attached = first;
   if (first) attach();
   return (on) => {
@@ -54,8 +60,32 @@ export function switchable<Listener>(
     attached = on;
     if (on) attach();
     else event.removeListener(listener);
-    if (!isFirefox()) return;
-    noteOn(key, on);
-    browser.runtime.onSuspend[on === wasOn(key) && on !== first ? 'addListener' : 'removeListener'](wakeAgain);
+    if (isFirefox()) note(key, String(on), String(first));
+  };
+}
+
+/**
+ * A webRequest listener for some sites, and the function that sets their match patterns. Chromium's worker can read
+ * nothing in its first turn, so there this listener hears only while the worker is awake.
+ */
+export function scoped<Listener>(
+  name: string,
+  event: Event<Listener>,
+  listener: NoInfer<Listener>,
+  details: string[],
+): (urls: string[]) => void {
+  const key = `session.listens.${name}`;
+  const attach = (urls: string): void =>
+    event.addListener(listener, ...([{ urls: urls.split(' ') }, details] as never[]));
+  const first = (isFirefox() && noted(key)) || '';
+  let attached = first;
+  if (first) attach(first);
+  return (patterns) => {
+    const urls = patterns.join(' ');
+    if (urls === attached) return;
+    if (attached) event.removeListener(listener);
+    attached = urls;
+    if (urls) attach(urls);
+    if (isFirefox()) note(key, urls, first);
   };
 }

@@ -2,11 +2,12 @@ import { Refusal } from '../../src/errors.ts';
 import type { Visit } from '../../src/session/commands.ts';
 import { keeps } from '../../src/session/keeping.ts';
 import { digestOfItems, mergeItems, type StorageWrite, settleItems } from '../../src/session/local-storage.ts';
-import { extendPast, isPast, type Past } from '../../src/session/past.ts';
+import { extendPast, isPast, LATE_WRITE_MS, type Past } from '../../src/session/past.ts';
 import { type Items, type OriginStorage, siteOfOrigin, sizeOfItems, storageId } from '../../src/session/state.ts';
 import { seal, unseal } from '../sealing.ts';
-import { changed } from './changes.ts';
-import { type CopyRecord, database, type ImportRecord, type Place, settings } from './database.ts';
+import { changed, unattended } from './changes.ts';
+import { markCopy, noteClearedAtExit } from './copy-marks.ts';
+import { type CopyRecord, database, type ImportRecord, inTurn, type Place, placeOfId, settings } from './database.ts';
 import { currentRun } from './run.ts';
 
 interface Copy {
@@ -18,7 +19,8 @@ interface Copy {
 const MAX_WAITING_ORIGINS = 10_000;
 const EMPTY = digestOfItems([]);
 
-const isKept = async ({ origin }: Place): Promise<boolean> => keeps((await settings()).keeping, siteOfOrigin(origin));
+export const isKept = async ({ origin }: Place): Promise<boolean> =>
+  keeps((await settings()).keeping, siteOfOrigin(origin));
 const listed = (items: Items) => ({ count: items.length, bytes: sizeOfItems(items), savedAt: Date.now() });
 
 // A damaged record counts as none, and harms no other.
@@ -30,26 +32,64 @@ const openImport = async (record?: ImportRecord): Promise<StorageWrite | undefin
 const afterWrite = (items: Items, write?: StorageWrite): Items =>
   mergeItems(write?.replace ? [] : items, write?.items ?? []);
 
-async function putCopy({ store, origin }: Place, items: Items, old?: CopyRecord): Promise<void> {
+async function settle(id: string): Promise<void> {
+  const db = await database();
+  const record = await db.get('copies', id);
+  if (record?.run === (await currentRun()).id && !record.settled)
+    await db.put('copies', { ...record, settled: true }, id);
+}
+
+/** From now on, no state that the browser comes back with is taken for one from before this run's copies. */
+export async function settleCopies(): Promise<void> {
+  for (const id of await (await database()).getAllKeys('copies')) await settle(id);
+}
+
+const settling = new Map<string, ReturnType<typeof setTimeout>>();
+
+function settleLater(id: string): void {
+  clearTimeout(settling.get(id));
+  const due = (): void => {
+    settling.delete(id);
+    unattended(inTurn(() => settle(id)));
+  };
+  settling.set(id, setTimeout(due, LATE_WRITE_MS));
+}
+
+/** `present` is the digest of a state that the browser is known to have now, and that is therefore not an old one. */
+async function putCopy({ store, origin }: Place, items: Items, old?: CopyRecord, present?: string): Promise<void> {
   const id = storageId({ store, origin });
-  const past = extendPast((await openCopy(old))?.past ?? [], old ? [old.digest] : [], Date.now());
-  const sealed = await seal({ items, past } satisfies Copy, `copy ${id}`);
-  const marks = { digest: digestOfItems(items), run: (await currentRun()).id, lost: false };
-  await (await database()).put('copies', { store, origin, ...listed(items), ...marks, sealed }, id);
+  const past = extendPast((await openCopy(old))?.past ?? [], [old?.digest ?? EMPTY], Date.now());
+  const sealed = await seal({ items, past: past.filter(([each]) => each !== present) } satisfies Copy, `copy ${id}`);
+  const marked = await markCopy({ store, origin });
+  const state = { digest: digestOfItems(items), run: (await currentRun()).id, lost: false, marked };
+  await (await database()).put('copies', { store, origin, ...listed(items), ...state, sealed }, id);
+  settleLater(id);
   changed('storage');
 }
 
-/** At an origin's first page in a run: the copy, if the browser has come back with nothing or with something older. */
+/**
+ * At an origin's first page in a run: the copy, if there is evidence that the browser lost it. Either the browser
+ * cleared the site on exit, or it stopped just after a change and has come back with the state before.
+ */
 async function lostCopy(record: CopyRecord | undefined, digest: string): Promise<StorageWrite | undefined> {
   const run = (await currentRun()).id;
-  if (!record || (record.run === run && !record.lost)) return undefined;
+  if (!record || (record.run === run && !record.lost && !record.clearedAtExit)) return undefined;
   const copy = digest === record.digest ? undefined : await openCopy(record);
-  const lost = copy !== undefined && (record.lost || digest === EMPTY || isPast(copy.past, digest));
-  await (await database()).put('copies', { ...record, run, lost }, storageId(record));
+  const mayHaveCrashed = record.run !== run && !record.settled;
+  const lost =
+    copy !== undefined &&
+    (record.lost || (digest === EMPTY && !!record.clearedAtExit) || (mayHaveCrashed && isPast(copy.past, digest)));
+  await (await database()).put(
+    'copies',
+    { ...record, run, lost, clearedAtExit: false, settled: true },
+    storageId(record),
+  );
   return lost ? { items: copy.items, replace: true } : undefined;
 }
 
 export async function visit(place: Place, digest: string): Promise<Visit> {
+  // A tab that the browser reopens can come before the start-up event.
+  if (!(await currentRun()).restored) await noteClearedAtExit();
   const [db, id] = [await database(), storageId(place)];
   const [record, waiting] = await Promise.all([db.get('copies', id), db.get('imports', id)]);
   const [lost, imported] = [await lostCopy(record, digest), await openImport(waiting)];
@@ -78,9 +118,20 @@ export async function save(place: Place, pageItems: Items): Promise<boolean> {
   return true;
 }
 
-export async function clearedBySite(place: Place): Promise<void> {
+/**
+ * For a frame within another site's page. Its localStorage may be the origin's own or a partition, so it can take
+ * from the copy the items that it saw go, and can add nothing. Answers whether the site is kept.
+ */
+export async function removeFromCopy(place: Place, gone: Items, frameItems: Items): Promise<boolean> {
   const record = await (await database()).get('copies', storageId(place));
-  if (record) await putCopy(place, [], record);
+  const [copy, removed] = [await openCopy(record), new Map(gone)];
+  if (copy) {
+    const items = copy.items.filter(([key, value]) => removed.get(key) !== value);
+    const present = digestOfItems(settleItems(frameItems));
+    const isReturn = present !== EMPTY && record?.run === (await currentRun()).id && isPast(copy.past, present);
+    if (items.length < copy.items.length || isReturn) await putCopy(place, items, record, present);
+  }
+  return isKept(place);
 }
 
 /** Keeps items until a page of their origin writes them. */
@@ -126,8 +177,5 @@ export async function keptStorage(
 }
 
 export async function waitingPlaces(): Promise<Place[]> {
-  return (await (await database()).getAllKeys('imports')).map((id) => {
-    const [store = '', origin = ''] = id.split(' ');
-    return { store, origin };
-  });
+  return (await (await database()).getAllKeys('imports')).map(placeOfId);
 }

@@ -1,6 +1,6 @@
 import browser, { type Tabs, type WebRequest } from 'webextension-polyfill';
 import { cookieStoreOf } from '../../src/cookie-store.ts';
-import { STOP_KEEPING } from '../../src/session/commands.ts';
+import { SAVE_NOW } from '../../src/session/commands.ts';
 import { webOrigin } from '../../src/session/hosts.ts';
 import { keeps, matchPatterns } from '../../src/session/keeping.ts';
 import { dumpLocalStorage, settleItems } from '../../src/session/local-storage.ts';
@@ -19,12 +19,14 @@ const registration = async (id: string) => (await browser.scripting.getRegistere
 
 async function register(id: string, patterns: string[]): Promise<void> {
   const [present, matches] = [await registration(id), [...new Set(patterns)].sort()];
-  if (String(present?.matches?.toSorted() ?? []) === String(matches)) return;
+  const allFrames = id === KEEP;
+  const isSame = String(present?.matches?.toSorted() ?? []) === String(matches);
+  if (isSame && (!present || Boolean(present.allFrames) === allFrames)) return;
   if (matches.length === 0) await browser.scripting.unregisterContentScripts({ ids: [id] });
-  else if (present) await browser.scripting.updateContentScripts([{ id, matches }]);
+  else if (present) await browser.scripting.updateContentScripts([{ id, matches, allFrames }]);
   else
     await browser.scripting.registerContentScripts([
-      { id, matches, js: [`content/${id}.js`], runAt: 'document_start' },
+      { id, matches, allFrames, js: [`content/${id}.js`], runAt: 'document_start' },
     ]);
 }
 
@@ -84,10 +86,21 @@ export async function registerKeepScript(): Promise<void> {
   await register(KEEP, patterns);
   for (const { tabId, origin } of await webTabs()) {
     const sent = keeps(keeping, siteOfOrigin(origin))
-      ? browser.scripting.executeScript({ target: { tabId }, files: [`/content/${KEEP}.js`], injectImmediately: true })
-      : browser.tabs.sendMessage(tabId, STOP_KEEPING);
+      ? browser.scripting.executeScript({
+          target: { tabId, allFrames: true },
+          files: [`/content/${KEEP}.js`],
+          injectImmediately: true,
+        })
+      : browser.tabs.sendMessage(tabId, SAVE_NOW);
     // An error page takes no script.
     sent.catch(() => {});
+  }
+}
+
+/** Has the matching tabs save their localStorage, changed or not. */
+export async function askToSave(matches: (place: Place) => boolean): Promise<void> {
+  for (const { tab, tabId, origin } of await webTabs()) {
+    if (matches({ store: cookieStoreOf(tab), origin })) browser.tabs.sendMessage(tabId, SAVE_NOW).catch(() => {});
   }
 }
 

@@ -1,20 +1,15 @@
-import browser from 'webextension-polyfill';
 import type { Login } from '../../src/http-auth/login.ts';
 import type { SiteEntry, SiteSummary } from '../../src/session/commands.ts';
 import { dottedDomain } from '../../src/session/format.ts';
-import { webOrigin } from '../../src/session/hosts.ts';
 import { keeps } from '../../src/session/keeping.ts';
 import { byteLength, type Cookie, siteOfEntry, siteOfOrigin, sizeOfItems, storageId } from '../../src/session/state.ts';
-import { isFirefox } from '../../src/target.ts';
-import { exportLogins, forgetLogins } from '../http-auth/logins.ts';
-import { forgetKeys, listKeys } from '../vault/index.ts';
-import { liveCookies, removeCookies } from './browser-cookies.ts';
-import { changed } from './changes.ts';
+import { exportLogins } from '../http-auth/logins.ts';
+import { listKeys } from '../vault/index.ts';
+import { liveCookies } from './browser-cookies.ts';
 import { sizeOfCookies } from './cookies.ts';
-import { database, deleteWhere, settings } from './database.ts';
-import { forgetHsts, keptHsts } from './hsts.ts';
+import { database, settings } from './database.ts';
+import { keptHsts } from './hsts.ts';
 import { keptStorage } from './local-storage.ts';
-import { readOpenTabs, registerImportScript } from './page-scripts.ts';
 
 const sizeOfLogin = ({ username, password }: Login): number => byteLength(username + password);
 const lastingKeys = async () => (await listKeys()).filter(({ partition }) => partition.store !== 'private');
@@ -105,33 +100,4 @@ export async function listEntries(site: string): Promise<SiteEntry[]> {
     for (const item of items) add({ kind: 'storage', name: item[0], where: origin, store, bytes: sizeOfItems([item]) });
   }
   return entries;
-}
-
-/** Also clears the browser's own cookies and localStorage of the site, which would otherwise be kept again. */
-export async function forgetSite(site: string): Promise<void> {
-  const here = (origin: string): boolean => siteOfOrigin(origin) === site;
-  const hosts = (await liveCookies())
-    .filter((cookie) => siteOfEntry.cookies(cookie) === site)
-    .map(({ domain }) => domain);
-  const places = [
-    ...(await readOpenTabs()),
-    ...(await deleteWhere('copies', ({ origin }) => here(origin))),
-    ...(await deleteWhere('imports', ({ origin }) => here(origin))),
-  ];
-  await registerImportScript();
-  await forgetKeys(here);
-  await forgetLogins(here);
-  await forgetHsts((entry) => siteOfEntry.hsts(entry) === site);
-  await removeCookies((cookie) => siteOfEntry.cookies(cookie) === site);
-  await deleteWhere('jars', (jar) => jar.site === site);
-
-  const guessed = [site, ...hosts].flatMap((host) =>
-    ['http', 'https'].flatMap((scheme) => webOrigin(`${scheme}://${host}`) ?? []),
-  );
-  const origins = [...new Set([...guessed, ...places.map(({ origin }) => origin).filter(here)])];
-  // Firefox's `hostnames` match only with their port.
-  const scope = isFirefox() ? { hostnames: origins.map((origin) => new URL(origin).host) } : { origins };
-  await browser.browsingData.remove(scope as object, { localStorage: true });
-  changed('cookies');
-  changed('storage');
 }

@@ -7,7 +7,7 @@ import { siteOfOrigin } from '../../src/session/state.ts';
 import { isFirefox } from '../../src/target.ts';
 import { MARK_NAME } from '../../src/vault/mark.ts';
 import { type PartitionId, parsePartition, topSiteOf } from '../../src/vault/partition.ts';
-import { keptCookies } from '../session/cookies.ts';
+import { keptMarks } from '../session/cookies.ts';
 import { settings } from '../session/database.ts';
 import { currentRun } from '../session/run.ts';
 import { partitions } from './disk.ts';
@@ -54,7 +54,7 @@ export async function setCookieMark(partition: PartitionId): Promise<boolean> {
 export async function readCookieMark(partition: PartitionId): Promise<string | undefined> {
   if (!canHaveCookie(partition)) return undefined;
   const path = pathOf(partition);
-  const kept = (await currentRun()).restored ? [] : await keptCookies();
+  const kept = (await currentRun()).restored ? [] : await keptMarks();
   const live = await browser.cookies.get(addressOf(partition)).catch(() => null);
   return [live, ...kept].find((cookie) => cookie?.name === MARK_NAME && cookie.path === path)?.value;
 }

@@ -1,6 +1,6 @@
 // Registered only for kept sites. A page gets no event for its own writes to localStorage, and `localStorage.x = …`
 // cannot be wrapped, so this compares from time to time.
-import { STOP_KEEPING } from '../../src/session/commands.ts';
+import { SAVE_NOW } from '../../src/session/commands.ts';
 import { digestOfItems } from '../../src/session/local-storage.ts';
 import type { Items } from '../../src/session/state.ts';
 import { ask, deliver, firstReading, readItems, shared } from './page-storage.ts';
@@ -20,8 +20,10 @@ function stop(): void {
 const isSame = (a: Items, b: Items): boolean =>
   a.length === b.length && a.every(([key, value], index) => key === b[index]?.[0] && value === b[index][1]);
 
-function save(items: Items): void {
-  ask('session.save', { items }).then(
+function save(items: Items, before: Items = []): void {
+  const now = new Map(items);
+  const gone = window === top ? [] : before.filter(([key, value]) => now.get(key) !== value);
+  ask('session.save', { items, gone }).then(
     (kept) => kept || stop(),
     // Without an id the extension is gone. After any other failure, the next change is tried again.
     () => chrome.runtime?.id || stop(),
@@ -33,23 +35,35 @@ function watch(first: Items): void {
   let last = first;
   function compare(): void {
     const items = readItems();
-    if (!isSame(items, last)) save(items);
+    if (!isSame(items, last)) save(items, last);
     last = items;
+  }
+  function leave({ persisted }: PageTransitionEvent): void {
+    compare();
+    // Added only now, so that it costs no page its place in the back-forward cache.
+    if (!persisted) addEventListener('unload', compare, { signal });
+  }
+  /** Listeners run in the order of their adding, and a page may sign out in its own. */
+  function listenLast(): void {
+    removeEventListener('pagehide', leave);
+    addEventListener('pagehide', leave, { signal });
   }
   function poll(): void {
     if (signal.aborted) return;
     const start = performance.now();
     compare();
+    listenLast();
     const pause = (performance.now() - start) * PAUSE_FACTOR;
     setTimeout(poll, Math.min(Math.max(pause, SHORTEST_PAUSE_MS), LONGEST_PAUSE_MS));
   }
-  addEventListener('pagehide', compare, { signal });
-  document.addEventListener('visibilitychange', compare, { signal });
+  for (const listener of [compare, listenLast]) addEventListener('beforeunload', listener, { signal });
+  // On the window, which this event reaches after the document.
+  addEventListener('visibilitychange', compare, { signal });
   poll();
 }
 
 async function keep(before: Items): Promise<void> {
-  const onMessage = (message: unknown): undefined => void (message === STOP_KEEPING && stop());
+  const onMessage = (message: unknown): undefined => void (message === SAVE_NOW && save(readItems()));
   chrome.runtime.onMessage.addListener(onMessage);
   stopping.signal.addEventListener('abort', () => chrome.runtime?.onMessage.removeListener(onMessage));
 
@@ -62,7 +76,10 @@ async function keep(before: Items): Promise<void> {
   else if (write || !saved) save(readItems());
 }
 
-const before = shared.authStorageKeeping ? undefined : firstReading();
+/** The tab's own page watches for the frames of its origin. */
+const isWatchedByTop = window !== top && location.ancestorOrigins?.[location.ancestorOrigins.length - 1] === origin;
+
+const before = shared.authStorageKeeping || isWatchedByTop ? undefined : firstReading();
 if (before) {
   shared.authStorageKeeping = true;
   keep(before).catch(stop);

@@ -12,11 +12,22 @@ import type { Items } from '../../src/session/state.ts';
 /** What the two scripts know of each other. The page cannot see it. */
 export const shared = globalThis as { authStorageImporting?: boolean; authStorageKeeping?: boolean };
 
+function ancestors(): string[] {
+  if (window === top) return [];
+  // A credentialless frame has storage of its own, whatever is around it.
+  const known = (window as { credentialless?: boolean }).credentialless ? [] : [...(location.ancestorOrigins ?? [])];
+  return known.length > 0 ? known : ['null'];
+}
+
+/** Read at once: a frame that is being removed no longer has any. */
+const framed = { ancestors: ancestors() };
+
 export async function ask<Name extends keyof SessionRelayCommands>(
   command: Name,
-  input: Input<SessionRelayCommands[Name]>,
+  input: Omit<Input<SessionRelayCommands[Name]>, 'ancestors'>,
 ): Promise<Output<SessionRelayCommands[Name]>> {
-  return unwrap((await chrome.runtime.sendMessage({ command, input })) as Reply<Output<SessionRelayCommands[Name]>>);
+  const reply = await chrome.runtime.sendMessage({ command, input: { ...input, ...framed } });
+  return unwrap(reply as Reply<Output<SessionRelayCommands[Name]>>);
 }
 
 export function readItems(): Items {
@@ -46,6 +57,6 @@ export async function deliver(before: Items, write: StorageWrite): Promise<boole
       console.error(`Auth Storage: localStorage has no room for the item ${JSON.stringify(key)}.`);
     }
   }
-  await ask('session.written', null);
+  await ask('session.written', {});
   return changes.length > 0;
 }

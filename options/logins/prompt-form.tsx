@@ -18,7 +18,7 @@ const PLAIN_HTTP = {
 };
 
 export function PromptForm({ prompt }: { prompt: WaitingPrompt }): JSX.Element {
-  const { id, origin, realm, store, scheme, refused } = prompt;
+  const { id, origin, realm, store, scheme, refused, savedUsername } = prompt;
   const [username, setUsername] = useState(prompt.username);
   const [password, setPassword] = useState('');
   const [remember, setRemember] = useState(prompt.remember);
@@ -54,6 +54,14 @@ export function PromptForm({ prompt }: { prompt: WaitingPrompt }): JSX.Element {
       )}
       {origin.startsWith('http:') && <p class="notice">{PLAIN_HTTP[scheme === 'digest' ? 'digest' : 'basic']}</p>}
       <Problem message={error ?? (refused ? REFUSALS[refused] : undefined)} />
+      {savedUsername !== null && (
+        <div class="saved">
+          {!refused && <p class="muted">You were signed out, so the saved login was not sent.</p>}
+          <button type="button" onClick={() => run(() => call('prompts.useSaved', { id }))}>
+            Use the saved login: <bdi>{savedUsername}</bdi>
+          </button>
+        </div>
+      )}
       <form onSubmit={submit}>
         <Field label="User name" value={username} onInput={setUsername} inputRef={prompt.username ? null : first} />
         <Field

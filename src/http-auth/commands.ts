@@ -15,10 +15,14 @@ export interface WaitingPrompt {
   realm: string;
   scheme: string;
   since: number;
+  /** The tab that asked first, or -1. */
+  tabId: number;
   refused: Refused | null;
   /** What the form starts with. */
   username: string;
   remember: boolean;
+  /** Whose saved login the prompt offers, if any. */
+  savedUsername: string | null;
 }
 
 /** No command gives a page a password. */
@@ -36,6 +40,7 @@ export interface LoginCommands {
   'logins.handBack': (input: boolean) => void;
   'prompts.list': (input: null) => WaitingPrompt[];
   'prompts.answer': (input: { id: string; answer: Answer }) => void;
+  'prompts.useSaved': (input: { id: string }) => void;
   'prompts.cancel': (input: { id: string }) => void;
   'prompts.show': (input: { id: string }) => void;
 }

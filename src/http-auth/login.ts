@@ -27,6 +27,9 @@ export function spaceId({ store, origin, realm }: Space): string {
   return JSON.stringify([store, origin, realm]);
 }
 
+export const isSameLogin = (one: Credentials, other: Credentials): boolean =>
+  one.username === other.username && one.password === other.password;
+
 function isWebOrigin(text: string): boolean {
   return /^https?:/.test(text) && URL.canParse(text) && new URL(text).origin === text;
 }

@@ -66,13 +66,18 @@ export interface Visit {
   saved: boolean;
 }
 
-export interface SessionRelayCommands {
-  /** `digest` is that of the origin's localStorage before the page's first script. */
-  'session.visit': (input: { digest: string }) => Visit;
-  'session.written': (input: null) => void;
-  /** Answers whether the site is still kept. */
-  'session.save': (input: { items: Items }) => boolean;
+/** The origins of the documents around a frame, with `null` as text for one that is unknown. None for a tab's own page. */
+interface Framed {
+  ancestors: string[];
 }
 
-/** Sent to a tab whose site is no longer kept. */
-export const STOP_KEEPING = 'session.stop';
+export interface SessionRelayCommands {
+  /** `digest` is that of the origin's localStorage before the page's first script. */
+  'session.visit': (input: Framed & { digest: string }) => Visit;
+  'session.written': (input: Framed) => void;
+  /** `gone` is what a frame has seen removed or replaced. Answers whether the site is still kept. */
+  'session.save': (input: Framed & { items: Items; gone: Items }) => boolean;
+}
+
+/** Has a tab save, and with that learn whether its site is still kept. */
+export const SAVE_NOW = 'session.saveNow';

@@ -38,3 +38,6 @@ export function hstsHostProblem(host: string): string | undefined {
   if (host.split('.').length > MAX_HSTS_LABELS) return `The host has more than ${MAX_HSTS_LABELS} labels.`;
   return undefined;
 }
+
+/** Whether browsers upgrade a canonical host. A file may list a name under localhost, but they never upgrade one. */
+export const isPinnable = (host: string): boolean => !hstsHostProblem(host) && !/(^|\.)localhost\.?$/.test(host);

@@ -4,11 +4,11 @@
  */
 export type Past = [digest: string, replacedAt: number][];
 
-const WINDOW_MS = 120_000;
+export const LATE_WRITE_MS = 120_000;
 const MAX_LENGTH = 2000;
 
 export function extendPast(past: Past, replaced: string[], now: number): Past {
-  const recent = past.filter(([, at]) => now - at < WINDOW_MS);
+  const recent = past.filter(([, at]) => now - at < LATE_WRITE_MS);
   return [...recent, ...replaced.map((digest): Past[number] => [digest, now])].slice(-MAX_LENGTH);
 }
 

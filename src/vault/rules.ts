@@ -152,6 +152,10 @@ export function leaseRules(browser: BrowserName, terms: LeaseTerms): NewRule[] {
 /** Makes one request of the background's carry a page's origin in place of the extension's. */
 export const originRule = (fragment: string, pageOrigin: string, more: Record<string, string> = {}): NewRule => ({
   priority: Priority.setHeader,
-  action: setHeaders({ ...more, Origin: pageOrigin }),
+  action: {
+    ...setHeaders({ ...more, Origin: pageOrigin }),
+    // The background's requests use the normal profile, whose HSTS list must not learn of a private window's provider.
+    responseHeaders: [{ header: 'Strict-Transport-Security', operation: 'remove' }],
+  },
   condition: { urlFilter: `${fragment}|`, resourceTypes: ['xmlhttprequest'] },
 });

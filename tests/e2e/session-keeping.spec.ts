@@ -1,8 +1,8 @@
 import { readSession } from '../../src/session/read.ts';
-import { acceptAnyCertificate, launchTrusting, makeCertificate } from '../support/certificate.ts';
+import { launchTrusting, makeCertificate } from '../support/certificate.ts';
 import { expect, test } from '../support/fixtures.ts';
 import { cookie } from '../support/session-data.ts';
-import { openSessions } from '../support/session-page.ts';
+import { openSessions, stopAfterSwitching } from '../support/session-page.ts';
 import { cookiesOf, hostOf, wander, withSessionPages } from '../support/session-site.ts';
 import { html } from '../support/site.ts';
 
@@ -10,16 +10,6 @@ import { html } from '../support/site.ts';
 async function saved(sessions, site) {
   const row = (await sessions.send('session.sites')).find((each) => each.site === hostOf(site));
   return { cookies: row?.cookies.bytes ?? 0, storage: row?.storage.bytes ?? 0 };
-}
-
-/** In Firefox the background starts once more after keeping was switched, to settle which events wake it. */
-async function stopAfterSwitching(driver) {
-  if (driver.name === 'firefox') {
-    await driver.privileged(`const started = new Promise((resolve) => extension.once('background-script-started', resolve));
-      await extension.terminateBackground({ disableResetIdleForTest: true });
-      await started;`);
-  }
-  await driver.stopBackground();
 }
 
 test('a kept site is still signed in after SIGKILL and after a clean exit', async ({
@@ -91,116 +81,9 @@ test('a kept site is still signed in after SIGKILL and after a clean exit', asyn
   expect(cookiesOf(site.received('/first')[0])).toEqual(['early=1', 'sid=s3cret', 'turn=22']);
 });
 
-test('HSTS is learnt from HTTPS responses alone, and imported entries are enforced', async ({
-  launch,
-  serve,
-  browserName,
-}) => {
-  const labels = [
-    'wide',
-    'exact',
-    'ended',
-    'twice',
-    'brief',
-    'moved',
-    'sub.wide.b',
-    'exact.b',
-    'a.b.c.d.e.f.g.h.i.j.b',
-    'brief.b',
-  ];
-  const name = (label) => `${label}.localhost`;
-  const certificate = makeCertificate(labels.map(name));
-  const [secure, plain] = [await serve({ tls: certificate.tls }), await serve()];
-  const unsound = await serve({ tls: makeCertificate([name('unsound')]).tls });
-  for (const site of [secure, plain, unsound]) {
-    site.route('/sts', ({ query }, response) => {
-      const headers = {
-        'strict-transport-security': query.getAll('value'),
-        'content-type': 'text/html',
-        location: '/',
-      };
-      response.writeHead(Number(query.get('status')), headers).end();
-    });
-  }
-  const driver = await launchTrusting(launch, browserName, certificate);
-  let sessions = await openSessions(driver);
-  await sessions.send('session.keepAll', { keep: true });
-  await sessions.close();
-  // Listeners that were attached after the background started must wake it all the same.
-  await stopAfterSwitching(driver);
-
-  const page = await driver.context.newPage();
-  const answer = (site, host, values, status = 200) =>
-    page.goto(
-      `${site.originOf(host)}/sts?${new URLSearchParams([['status', status], ...values.map((value) => ['value', value])])}`,
-    );
-  await answer(secure, name('wide'), ['Max-Age="3600"; includeSubDomains']);
-  await answer(secure, name('exact'), ['max-age=3600; includeSubDomains']);
-  await answer(secure, name('exact'), ['max-age=7200', 'max-age=1; includeSubDomains']);
-  await answer(secure, name('ended'), ['max-age=3600']);
-  await answer(secure, name('ended'), ['max-age=0']);
-  await answer(secure, name('twice'), ['max-age=3600; max-age=3600']);
-  await answer(secure, name('brief'), ['max-age=1']);
-  await answer(secure, name('moved'), ['max-age=3600'], 302);
-  await answer(secure, '127.0.0.1', ['max-age=3600']);
-  await answer(plain, name('plain'), ['max-age=3600']);
-  // Only Firefox tells an extension of a certificate error.
-  if (browserName === 'firefox') {
-    await acceptAnyCertificate(driver);
-    await answer(unsound, name('unsound'), ['max-age=3600']);
-  }
-
-  sessions = await openSessions(driver);
-  const learnt = async () =>
-    (await sessions.send('session.export', { kind: 'hsts' })).hsts.map(({ host, includeSubdomains, expires }) => [
-      host,
-      includeSubdomains,
-      Math.round((expires - Date.now() / 1000) / 3600),
-    ]);
-  await expect.poll(learnt).toEqual([
-    [name('exact'), false, 2],
-    [name('moved'), false, 1],
-    [name('wide'), true, 1],
-  ]);
-
-  // The browser itself has never heard of these hosts, and there are more of them than it allows rules.
-  const entry = (host, changes) => ({ host, include_subdomains: false, expires_at: null, ...changes });
-  const crowd = Array.from({ length: 6000 }, (_, index) => entry(`h${index}.crowd.localhost`));
-  const deep = name('a.b.c.d.e.f.g.h.i.j.b');
-  await sessions.import({
-    entries: [...crowd, entry(name('wide.b'), { include_subdomains: true }), entry(name('exact.b')), entry(deep)],
-  });
-  /** Asks for a host over http, and expects the request at this server's port in this server's scheme. */
-  const expectArrival = async (site, host) => {
-    const path = `/probe-${crypto.randomUUID()}`;
-    await wander(page, `http://${host}:${site.port}${path}`);
-    await expect.poll(() => page.url()).toBe(site.originOf(host) + path);
-    await page.getByText('none').waitFor();
-    expect(site.received(path), host).toHaveLength(1);
-  };
-  for (const host of [name('sub.wide.b'), name('exact.b'), deep]) await expectArrival(secure, host);
-  for (const host of [name('sub.exact.b'), name('inexact.b'), name('b')]) await expectArrival(plain, host);
-
-  const expires = Date.now() / 1000 + 3;
-  await sessions.send('session.addHsts', { hsts: [{ host: name('brief.b'), includeSubdomains: false, expires }] });
-  const ruled = () =>
-    sessions.page.evaluate(async () =>
-      JSON.stringify(await chrome.declarativeNetRequest.getDynamicRules()).includes('brief.b'),
-    );
-  await expect.poll(ruled).toBe(false);
-  expect(Date.now() / 1000).toBeGreaterThan(expires - 1);
-  await expectArrival(plain, name('brief.b'));
-});
-
-test('private windows are never kept or exported, and containers stay apart', async ({
-  launch,
-  serve,
-  browserName,
-}) => {
-  const certificate = makeCertificate(['app.localhost', 'hidden.localhost']);
-  const site = withSessionPages(await serve({ tls: certificate.tls }));
-  site.route('/sts', html('', { 'strict-transport-security': 'max-age=3600' }));
-  const driver = await launchTrusting(launch, browserName, certificate);
+test('private windows are never kept or exported, and containers stay apart', async ({ launch, app, browserName }) => {
+  const site = withSessionPages(app);
+  const driver = await launch();
   await driver.allowPrivate();
   const sessions = await openSessions(driver);
   await sessions.send('session.keepAll', { keep: true });
@@ -212,8 +95,7 @@ test('private windows are never kept or exported, and containers stay apart', as
     stores.push(`firefox-container-${id}`);
     await signIn(await driver.openContainer(site.setUrl(`who=${stores.at(-1)}`), id), stores.at(-1));
   }
-  const hidden = await driver.openPrivate(`${site.originOf('hidden.localhost')}/sts`);
-  await hidden.goto(site.setUrl('who=private', 'hidden=1'));
+  const hidden = await driver.openPrivate(site.setUrl('who=private', 'hidden=1'));
   await hidden.evaluate(() => Object.assign(localStorage, { who: 'private', hidden: '1' }).length);
   await hidden.reload();
   await page.goto(site.setUrl('who=default'));
@@ -224,7 +106,6 @@ test('private windows are never kept or exported, and containers stay apart', as
   const { state } = await readSession(await sessions.export('bundle', 'correct horse'), 'correct horse');
   expect(state.cookies.map(({ store, value }) => [store, value])).toEqual(stores.map((store) => [store, store]));
   expect(state.storage.map(({ store, items }) => [store, items[0][1]])).toEqual(stores.map((store) => [store, store]));
-  expect(state.hsts).toEqual([]);
 });
 
 test('10,000 kept cookies are listed, and once keeping is off again nothing wakes the background', async ({

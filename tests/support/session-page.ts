@@ -88,3 +88,13 @@ export async function openSessions(driver) {
     close: () => driver.closePage(page),
   };
 }
+
+/** In Firefox the background starts once more after keeping was switched, to settle which events wake it. */
+export async function stopAfterSwitching(driver) {
+  if (driver.name === 'firefox') {
+    await driver.privileged(`const started = new Promise((resolve) => extension.once('background-script-started', resolve));
+      await extension.terminateBackground({ disableResetIdleForTest: true });
+      await started;`);
+  }
+  await driver.stopBackground();
+}

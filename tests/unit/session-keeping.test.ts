@@ -66,7 +66,7 @@ test('Strict-Transport-Security is read by the grammar of RFC 6797', () => {
 });
 
 test('a rule for hosts without includeSubDomains matches no deeper host', () => {
-  const [{ condition }] = upgradeRules([{ host: 'a.test', includeSubdomains: false, expires: null }], []);
+  const [{ condition }] = upgradeRules([{ host: 'a.test', includeSubdomains: false, expires: null }], [], 'chromium');
   const matches = (url) => new RegExp(condition.regexFilter).test(url);
   assert.ok(['http://a.test/', 'http://a.test:81/x.y', 'http://u.v:p@a.test/', 'http://a.test./'].every(matches));
   assert.ok(!['https://a.test/', 'http://b.a.test/', 'http://b.a.test/@a.test/', 'http://u@b.a.test/'].some(matches));

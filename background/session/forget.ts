@@ -1,0 +1,77 @@
+import browser from 'webextension-polyfill';
+import { webOrigin } from '../../src/session/hosts.ts';
+import { siteOfEntry, siteOfOrigin } from '../../src/session/state.ts';
+import { isFirefox } from '../../src/target.ts';
+import { forgetLogins, listLogins } from '../http-auth/logins.ts';
+import { forgetKeys, listKeys } from '../vault/index.ts';
+import { liveCookies, removeCookies } from './browser-cookies.ts';
+import { changed } from './changes.ts';
+import { catchUp } from './cookies.ts';
+import { deleteCopies } from './copy-marks.ts';
+import { database, deleteWhere, placeOfId } from './database.ts';
+import { forgetHsts } from './hsts.ts';
+import { registerImportScript } from './page-scripts.ts';
+
+/** Every address that any kind of data names, of whichever site. */
+async function knownAddresses(): Promise<string[]> {
+  const db = await database();
+  const hosts = [...(await liveCookies()).map(({ domain }) => domain), ...(await db.getAllKeys('hsts'))];
+  const places = [...(await db.getAllKeys('copies')), ...(await db.getAllKeys('imports'))].map(placeOfId);
+  return [
+    ...hosts.map((host) => `https://${host}`),
+    ...[...places, ...(await listLogins())].map(({ origin }) => origin),
+    ...(await listKeys()).flatMap((key) => [key.partition.origin, ...key.origins, key.refreshEndpoint ?? '']),
+    ...(await browser.tabs.query({})).map(({ url = '' }) => url),
+  ];
+}
+
+/** Browsers clear by exact origin. A cookie or an HSTS entry names only a host, so each host is tried on each port. */
+async function knownOrigins(site: string): Promise<string[]> {
+  const urls = [`https://${site}`, ...(await knownAddresses())]
+    .flatMap((address) => (address.includes(site) && webOrigin(address)) || [])
+    .filter((origin) => siteOfOrigin(origin) === site)
+    .map((origin) => new URL(origin));
+  const [hosts, ports] = [new Set(urls.map(({ hostname }) => hostname)), new Set(urls.map(({ port }) => port))];
+  const addresses = [...hosts].flatMap((host) => [...ports].map((port) => (port ? `${host}:${port}` : host)));
+  return addresses.flatMap((address) =>
+    ['http', 'https'].flatMap((scheme) => webOrigin(`${scheme}://${address}`) ?? []),
+  );
+}
+
+async function clearInBrowser(origins: string[]): Promise<void> {
+  if (isFirefox()) {
+    // These `hostnames` match only with their port.
+    const hostnames = [...new Set(origins.map((origin) => new URL(origin).host))];
+    await browser.browsingData.remove({ hostnames }, { localStorage: true });
+  } else {
+    // With the cookies goes the browser's own copy of an HTTP login.
+    await browser.browsingData.remove({ origins } as object, { localStorage: true, cookies: true });
+  }
+}
+
+/** Also clears the browser's own cookies and localStorage of the site, which would otherwise be kept again. */
+export async function forgetSite(site: string): Promise<void> {
+  const here = (origin: string): boolean => siteOfOrigin(origin) === site;
+  const origins = await knownOrigins(site);
+  await deleteCopies(({ origin }) => here(origin));
+  await deleteWhere('imports', ({ origin }) => here(origin));
+  await registerImportScript();
+  // Before localStorage is cleared, or an open page would write its list of key names again.
+  await forgetKeys(here);
+  await forgetLogins(here);
+  await forgetHsts((entry) => siteOfEntry.hsts(entry) === site);
+  await removeCookies((cookie) => siteOfEntry.cookies(cookie) === site);
+  await deleteWhere('jars', (jar) => jar.site === site);
+  await clearInBrowser(origins);
+  changed('cookies');
+  changed('storage');
+}
+
+/** Firefox deletes the container's cookies itself, and the kept ones follow. */
+export async function forgetContainer(store: string): Promise<void> {
+  await deleteCopies((place) => place.store === store);
+  await deleteWhere('imports', (place) => place.store === store);
+  await registerImportScript();
+  await catchUp();
+  changed('storage');
+}
