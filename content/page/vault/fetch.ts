@@ -17,13 +17,18 @@ export function installFetch(): void {
     return PASS;
   });
   if (!('Cache' in window)) return;
-  const isKeyed = (request: unknown): boolean => keyOf([request]) !== undefined;
-  wrapFunction(Cache.prototype, 'add', (_native, _self, args) =>
-    isKeyed(args[0]) ? Promise.reject(refusal('Cache.add')) : PASS,
-  );
-  wrapFunction(Cache.prototype, 'addAll', (_native, _self, args) => {
-    // Any other iterable might be readable only once.
-    const list = /^(Array|Set)$/.test(classOf(args[0])) ? [...args[0]] : [];
-    return list.some(isKeyed) ? Promise.reject(refusal('Cache.addAll')) : PASS;
+  const { prototype } = Cache;
+  const refuseKeyed = (api: string, requests: unknown[]): unknown =>
+    requests.some((request) => keyOf([request]) !== undefined) ? Promise.reject(refusal(api)) : PASS;
+  wrapFunction(prototype, 'add', (_native, _self, args) => refuseKeyed('Cache.add', [args[0]]));
+  wrapFunction(prototype, 'addAll', (_native, self, args) => {
+    if (classOf(self) !== 'Cache' || Object(args[0]) !== args[0] || !(Symbol.iterator in args[0])) return PASS;
+    try {
+      // An iterator can be read only once, so the browser gets the copy.
+      args[0] = [...args[0]];
+    } catch (error) {
+      return Promise.reject(error);
+    }
+    return refuseKeyed('Cache.addAll', args[0]);
   });
 }
