@@ -1,14 +1,19 @@
 import { type Failure, Refusal } from './errors.ts';
 import type { LoginCommands } from './http-auth/commands.ts';
 import type { SessionCommands, SessionRelayCommands } from './session/commands.ts';
-import type { OAuthPageCommands, VaultAdminCommands, VaultPageCommands } from './vault/commands.ts';
+import type {
+  EventStreamCommands,
+  OAuthPageCommands,
+  VaultAdminCommands,
+  VaultPageCommands,
+} from './vault/commands.ts';
 import type { Sighting } from './vault/mark.ts';
 import type { FrameRecord } from './vault/partition.ts';
 
 // A command is written as a function type: `'subject.verb': (input: Input) => Output`. Both travel as JSON.
 
 /** What a content script may call. None has an origin field: the browser says who is asking. */
-export type PageCommands = VaultPageCommands & OAuthPageCommands & SessionRelayCommands;
+export type PageCommands = VaultPageCommands & EventStreamCommands & OAuthPageCommands & SessionRelayCommands;
 /** What only the extension's own pages may call. */
 export type ExtensionCommands = VaultAdminCommands & LoginCommands & SessionCommands;
 

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import type { VaultPageCommands } from '../../src/vault/commands.ts';
+import type { EventStreamCommands, VaultPageCommands } from '../../src/vault/commands.ts';
 import { entryOf } from '../../src/vault/item.ts';
 import { parsePartition, partitionOf } from '../../src/vault/partition.ts';
 import { checkTokenRequest } from '../../src/vault/token-request.ts';
@@ -9,6 +9,7 @@ import { announce } from '../announce.ts';
 import type { Handlers, Sender } from '../router.ts';
 import { asClient } from './as-client.ts';
 import { followSighting } from './clearing.ts';
+import { eventStreamCommands } from './event-streams.ts';
 import { sweepBy } from './expiry.ts';
 import { KeepaliveInput, sendKeepalive } from './keepalive.ts';
 import { documentLeft, keepForReplay } from './lease-cleanup.ts';
@@ -25,7 +26,8 @@ export const originOf = (sender: Sender): string => parsePartition(partitionOf(s
 /** For a field that the shared checks look into, because they word their errors for the page. */
 export const checkedLater = <T>(): v.GenericSchema<unknown, T> => v.custom<T>(() => true);
 
-export const vaultPageCommands: Handlers<VaultPageCommands> = {
+export const vaultPageCommands: Handlers<VaultPageCommands & EventStreamCommands> = {
+  ...eventStreamCommands,
   'vault.check': {
     input: v.null(),
     run(_, sender) {

@@ -68,6 +68,14 @@ export interface VaultPageCommands {
   'vault.used': (input: { key: string }) => void;
 }
 
+/** For one connection of a keyed EventSource to another origin. */
+export interface EventStreamCommands {
+  /** Answers with a tag for the request's fragment. */
+  'vault.beginStream': (input: { origin: string; lastEventId: string }) => string;
+  /** Answers whether the request was refused or stopped, rather than lost on the network. */
+  'vault.endStream': (input: { tag: string; failed: boolean }) => boolean;
+}
+
 export interface OAuthPageCommands {
   'vault.refresh': (input: { key: string }) => TokenInfo;
   /** Answers before the network does. Left unanswered, it could be sent again and undo a later write. */
@@ -78,6 +86,7 @@ export interface OAuthPageCommands {
 
 /** What the page's script may ask of the relay. */
 export type PageCalls = VaultPageCommands &
+  EventStreamCommands &
   Omit<OAuthPageCommands, 'vault.signIn' | 'vault.cancelSignIn'> & {
     'vault.signIn': (input: { key: string; request: SignInRequest }) => SignedIn;
   };

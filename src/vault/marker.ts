@@ -22,6 +22,9 @@ export const WorkerFlag = {
   'Content-Language': '_language',
 } as const;
 
+/** Follows the marker of an EventSource's request to another origin. A tag for that one request comes next. */
+export const STREAM_FLAG = '_stream';
+
 /** Begins the fragment of a request that the background makes for a page. */
 export const EXCHANGE_PREFIX = '__authexchange_';
 

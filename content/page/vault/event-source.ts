@@ -1,32 +1,19 @@
 // A keyed EventSource runs on fetch. The browser's own would reconnect with a marker that has since been retired, and a
 // second one could not be given the last event id.
 import { EventStreamParser } from '../../../src/event-stream.ts';
+import { isFirefox } from '../../../src/target.ts';
 import { parseUrl } from '../../../src/vault/validate.ts';
 import { createFacade } from '../facade.ts';
 import { dispatch, nextTask, report } from '../natives.ts';
-import { PASS, wrapConstructor, wrapFunction } from '../patch.ts';
-import { keyedFetch } from './keyed-fetch.ts';
+import { PASS, wrapConstructor } from '../patch.ts';
+import { pageOrigin } from './channel.ts';
+import { onStop, requestStream } from './event-source-request.ts';
 import { watchKey } from './keys.ts';
 import { destination, keyFrom } from './request-parts.ts';
 
 const CONNECTING = 0;
 const OPEN = 1;
 const CLOSED = 2;
-
-let connections: Set<() => void> | undefined;
-
-/** window.stop() closes an EventSource for good, but fetch reports it as it does a lost connection. */
-function onStop(end: () => void): void {
-  if (!connections) {
-    const open = new Set<() => void>();
-    connections = open;
-    wrapFunction(window, 'stop', (_, self) => {
-      if ((self ?? window) === window) for (const each of [...open]) each();
-      return PASS;
-    });
-  }
-  connections.add(end);
-}
 
 class KeyedEventSource {
   readyState = CONNECTING;
@@ -35,6 +22,8 @@ class KeyedEventSource {
   readonly #facade: EventTarget;
   readonly #key: unknown;
   readonly #ended = new AbortController();
+  #target: URL;
+  #crossOrigin: boolean;
   #lastEventId = '';
   #retry = 3000;
   #timer: number | undefined;
@@ -43,6 +32,8 @@ class KeyedEventSource {
   constructor(facade: EventTarget, url: URL, { withCredentials, authKey }: EventSourceInit & { authKey: unknown }) {
     this.#facade = facade;
     this.url = url.href;
+    this.#target = url;
+    this.#crossOrigin = url.origin !== pageOrigin;
     this.withCredentials = Boolean(withCredentials);
     this.#key = authKey;
     void this.#connect();
@@ -53,12 +44,6 @@ class KeyedEventSource {
     this.#ended.abort();
     clearTimeout(this.#timer);
     this.#unwatch?.();
-  }
-
-  /** A listener that awaits one event at a time needs its turn before the next. */
-  #fire(event: Event): Promise<void> {
-    dispatch(this.#facade, event);
-    return new Promise((resolve) => nextTask(resolve));
   }
 
   #fail(cause: unknown): void {
@@ -76,9 +61,8 @@ class KeyedEventSource {
       this.#timer = setTimeout(() => this.#fail(error));
       return;
     }
-    const stop = (): void => this.#fail(new DOMException('The page was stopped.', 'AbortError'));
+    const ignoreStop = onStop(() => this.#fail(new DOMException('The page was stopped.', 'AbortError')));
     try {
-      onStop(stop);
       await this.#read(await this.#request());
     } catch (error) {
       // Only trouble with the network can pass. fetch reports its own as a TypeError.
@@ -86,8 +70,13 @@ class KeyedEventSource {
       if (name === 'NetworkError') report('EventSource', error);
       else if (name !== 'TypeError') return this.#fail(error);
     } finally {
-      connections?.delete(stop);
+      ignoreStop();
     }
+    // After the events that are still queued.
+    nextTask(() => this.#reconnectLater());
+  }
+
+  #reconnectLater(): void {
     if (this.readyState === CLOSED) return;
     this.readyState = CONNECTING;
     this.#timer = setTimeout(() => this.#connect(), Math.min(this.#retry, 2 ** 31 - 1));
@@ -95,15 +84,18 @@ class KeyedEventSource {
   }
 
   #request(): Promise<Response> {
-    const headers: Record<string, string> = { Accept: 'text/event-stream' };
-    // A header holds bytes, and the standard asks for UTF-8.
-    if (this.#lastEventId) headers['Last-Event-ID'] = unescape(encodeURIComponent(this.#lastEventId));
-    const credentials = this.withCredentials ? 'include' : 'same-origin';
-    return keyedFetch(this.url, { headers, credentials, signal: this.#ended.signal }, this.#key, (grant) => {
-      this.#unwatch?.();
-      this.#unwatch = watchKey(keyFrom(this.#key), grant, () =>
-        this.#fail(new DOMException('The authKey was removed.', 'NotFoundError')),
-      );
+    return requestStream({
+      url: this.#target,
+      key: this.#key,
+      lastEventId: this.#lastEventId,
+      crossOrigin: this.#crossOrigin,
+      init: { credentials: this.withCredentials ? 'include' : 'same-origin', signal: this.#ended.signal },
+      onGrant: (grant) => {
+        this.#unwatch?.();
+        this.#unwatch = watchKey(keyFrom(this.#key), grant, () =>
+          this.#fail(new DOMException('The authKey was removed.', 'NotFoundError')),
+        );
+      },
     });
   }
 
@@ -112,16 +104,21 @@ class KeyedEventSource {
       throw new DOMException(`The reply, with status ${status}, is not an event stream.`, 'NotSupportedError');
     }
     if (this.readyState === CLOSED) return;
+    const final = parseUrl(url) ?? this.#target;
+    const { origin } = final;
+    this.#crossOrigin ||= origin !== pageOrigin;
+    // Chromium's own reconnects to where it was redirected. At another origin, that address would need the key bound.
+    if (!isFirefox() && origin === this.#target.origin) this.#target = final;
     this.readyState = OPEN;
-    await this.#fire(new Event('open'));
+    dispatch(this.#facade, new Event('open'));
 
-    const origin = parseUrl(url || this.url)?.origin;
     const parser = new EventStreamParser(this.#lastEventId);
     const decoder = new TextDecoder();
     for await (const chunk of body) {
       for (const { type, data } of parser.push(decoder.decode(chunk, { stream: true }))) {
-        if (this.readyState === CLOSED) return;
-        await this.#fire(new MessageEvent(type, { data, origin, lastEventId: parser.lastEventId }));
+        const event = new MessageEvent(type, { data, origin, lastEventId: parser.lastEventId });
+        // A listener that awaits one event at a time needs its turn before the next.
+        nextTask(() => this.readyState === CLOSED || dispatch(this.#facade, event));
       }
       this.#lastEventId = parser.lastEventId;
       this.#retry = parser.retry ?? this.#retry;

@@ -37,7 +37,8 @@ export async function keyedFetch(
   input: unknown,
   given: RequestInit | undefined,
   authKey: unknown,
-  onGrant?: (grant: Grant) => void,
+  /** May answer with a tag for the request's fragment, which the request then waits for. */
+  onGrant?: (grant: Grant) => Promise<string> | undefined,
 ): Promise<Response> {
   const key = keyFrom(authKey);
   const plan = planFetch(input, given);
@@ -56,7 +57,8 @@ export async function keyedFetch(
       const grant =
         lease.grant ??
         (await unlessAborted(init.keepalive ? grantedOrHandedOver(plan, lease) : lease.granted, init.signal));
-      onGrant?.(grant);
+      const tag = onGrant?.(grant);
+      if (tag) plan.tag = await unlessAborted(tag, init.signal);
       const sent = send(plan, lease, grant);
       let response: Response;
       try {

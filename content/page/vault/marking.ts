@@ -1,6 +1,6 @@
 // Puts a key's marker on a request: the one step in which a keyed fetch or XMLHttpRequest differs from a native one.
 import type { Grant } from '../../../src/vault/commands.ts';
-import { CacheFlag, MARKER_PREFIX, WorkerFlag } from '../../../src/vault/marker.ts';
+import { CacheFlag, MARKER_PREFIX, STREAM_FLAG, WorkerFlag } from '../../../src/vault/marker.ts';
 import { call, pageOrigin } from './channel.ts';
 import { type Lease, markerFor, type Need } from './leases.ts';
 import { isSafe } from './request-parts.ts';
@@ -16,6 +16,8 @@ export interface Outgoing extends Need {
   noStore?: boolean;
   /** The browser would drop an Authorization header from it. */
   noCors?: boolean;
+  /** Singles out one connection of an EventSource for the background. */
+  tag?: string;
 }
 
 export const underServiceWorker = (): boolean => Boolean(navigator.serviceWorker?.controller);
@@ -39,6 +41,7 @@ export function mark(request: Outgoing, lease: Lease, grant: Grant): [address: s
   const { url } = request;
   const marker = markerFor(lease, grant, url);
   const address = `${withoutFragment(request)}#${MARKER_PREFIX}${cacheFlag(request)}${marker}`;
+  if (request.tag) return [address + STREAM_FLAG + request.tag];
   if (!request.standIn) return [address];
 
   // A service worker's cache sees neither the fragment nor the token. So it gets a header that differs for each value
