@@ -1,19 +1,20 @@
-import browser from 'webextension-polyfill';
 import { attachHttpAuth, loginCommands } from './http-auth/index.ts';
 import { oauthPageCommands } from './oauth/commands.ts';
 import { outlineCommands } from './oauth/outline.ts';
 import { attachSignIn } from './oauth/sign-in.ts';
+import { attachPopup, badgeCommands, noteRefusal, popupCommands } from './popup/index.ts';
 import { routeCommands } from './router.ts';
 import { attachSession, sessionCommands, sessionRelayCommands } from './session/index.ts';
 import { attachVault, vaultAdminCommands, vaultPageCommands } from './vault/index.ts';
 
 // A listener wakes the worker only if it was attached in the worker's first turn.
 routeCommands(
-  { ...vaultPageCommands, ...oauthPageCommands, ...outlineCommands, ...sessionRelayCommands },
-  { ...vaultAdminCommands, ...loginCommands, ...sessionCommands },
+  { ...vaultPageCommands, ...oauthPageCommands, ...outlineCommands, ...sessionRelayCommands, ...badgeCommands },
+  { ...vaultAdminCommands, ...loginCommands, ...sessionCommands, ...popupCommands },
+  noteRefusal,
 );
 attachVault();
 attachSignIn();
 attachHttpAuth();
 attachSession();
-browser.action.onClicked.addListener(() => browser.runtime.openOptionsPage());
+attachPopup();

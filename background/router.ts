@@ -15,8 +15,14 @@ interface Handler<I, O> {
 }
 export type Handlers<Commands> = { [Name in keyof Commands]: Handler<Input<Commands[Name]>, Output<Commands[Name]>> };
 type Table = Record<string, Handler<unknown, unknown>>;
+type OnRefused = (command: string, error: unknown, sender: Sender) => void;
 
-async function dispatch(table: Table, { command, input, sighting, frame }: Call, sender: Sender): Promise<Reply> {
+async function dispatch(
+  table: Table,
+  { command, input, sighting, frame }: Call,
+  sender: Sender,
+  onRefused?: OnRefused,
+): Promise<Reply> {
   try {
     const handler = Object.hasOwn(table, command) ? table[command] : undefined;
     if (!handler) throw new Refusal('SecurityError', 'This command is not open to its sender.');
@@ -25,15 +31,21 @@ async function dispatch(table: Table, { command, input, sighting, frame }: Call,
     if (!parsed.success) throw new Refusal('TypeError', `The input of ${command} is malformed.`);
     return { output: (await handler.run(parsed.output, { ...sender, sighting, frame })) ?? null };
   } catch (error) {
+    onRefused?.(command, error, sender);
     return { failure: toFailure(error) };
   }
 }
 
-/** Content scripts get one table and the extension's own pages the other. */
-export function routeCommands(forPages: Handlers<PageCommands>, forExtension: Handlers<ExtensionCommands>): void {
+/** Content scripts get one table and the extension's own pages the other. `onRefused` hears of a page's failures. */
+export function routeCommands(
+  forPages: Handlers<PageCommands>,
+  forExtension: Handlers<ExtensionCommands>,
+  onRefused: OnRefused,
+): void {
   const ownOrigin = browser.runtime.getURL('').slice(0, -1);
   browser.runtime.onMessage.addListener((message: unknown, sender: Sender) => {
     if (typeof (message as Partial<Call> | null)?.command !== 'string') return undefined;
-    return dispatch((sender.origin === ownOrigin ? forExtension : forPages) as Table, message as Call, sender);
+    if (sender.origin === ownOrigin) return dispatch(forExtension as Table, message as Call, sender);
+    return dispatch(forPages as Table, message as Call, sender, onRefused);
   });
 }

@@ -9,6 +9,14 @@ const PATHS = {
   pencil: 'M4 20l1-5L16 4l4 4L9 19zM13.5 6.5l4 4',
   cross: 'M6 6l12 12M18 6L6 18',
   next: 'M9 5l7 7-7 7',
+  back: 'M15 5l-7 7 7 7',
+  plus: 'M12 5v14M5 12h14',
+  tick: 'M5 13l4 4L19 7',
+  warning: 'M12 4l9 16H3zM12 10v4M12 17v.1',
+  lock: 'M5 11h14v9H5zM8 11V8a4 4 0 0 1 8 0v3',
+  leave: 'M10 4H5v16h5M10 12h10M16 8l4 4-4 4',
+  window: 'M10 5H4v15h15v-6M14 4h6v6M20 4l-9 9',
+  sliders: 'M4 7h9M17 7h3M4 17h3M11 17h9M17 7a2 2 0 1 1-4 0 2 2 0 0 1 4 0M11 17a2 2 0 1 1-4 0 2 2 0 0 1 4 0',
   download: 'M12 4v11M7 11l5 5 5-5M5 20h14',
 };
 

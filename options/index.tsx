@@ -18,20 +18,30 @@ import { Problem } from './widgets.tsx';
 const readSessions = paced(() => call('session.sites', null));
 const readKeys = paced(() => call('keys.list', null));
 
+/** The popup's "Export this site" opens this page with the site and its cookie store. */
+const { export: exported, store } = Object.fromEntries(new URLSearchParams(location.search));
+const requested = exported ? { site: exported, store } : undefined;
+
 function OptionsPage(): JSX.Element {
-  const [search, setSearch] = useState('');
-  const [exporting, setExporting] = useState(false);
+  const [search, setSearch] = useState(requested?.site ?? '');
+  const [exporting, setExporting] = useState<{ only?: typeof requested } | undefined>(requested && { only: requested });
   const sessions = useLive(['session', 'vault', 'logins'], readSessions);
   const keys = useLive(['vault'], readKeys);
   const logins = useLive(['logins'], () => call('logins.list', null));
   const prompts = useLive(['prompts'], () => call('prompts.list', null));
   const hostsOff = useLive(['sites'], () => call('sites.listOff', null));
+  const pairs = useLive(['sites'], () => call('consent.list', null));
   const kept = useLive(['session'], () => call('session.keeping', null));
 
   // A part that cannot be read counts as empty, so that the others can still be seen and removed.
-  const parts = [sessions, keys, logins, hostsOff, kept];
+  const parts = [sessions, keys, logins, pairs, hostsOff, kept];
   const isRead = parts.every(({ value, error }) => value ?? error);
-  const held = { keys: keys.value ?? [], logins: logins.value?.logins ?? [], hostsOff: hostsOff.value ?? [] };
+  const held = {
+    keys: keys.value ?? [],
+    logins: logins.value?.logins ?? [],
+    pairs: pairs.value ?? [],
+    hostsOff: hostsOff.value ?? [],
+  };
   const sites = useMemo(() => groupBySite(sessions.value ?? [], held), parts);
   const keeping = kept.value ?? { all: false, sites: [] };
   const query = search.trim().toLowerCase();
@@ -66,11 +76,16 @@ function OptionsPage(): JSX.Element {
           keeping={keeping}
           handedBack={logins.value?.handedBack ?? false}
           hasKeys={held.keys.length > 0}
-          onExport={() => setExporting(true)}
+          onExport={() => setExporting({})}
         />
       )}
       {exporting && (
-        <ExportDialog query={query} isKept={(site) => keeps(keeping, site)} onClose={() => setExporting(false)} />
+        <ExportDialog
+          {...exporting}
+          query={query}
+          isKept={(site) => keeps(keeping, site)}
+          onClose={() => setExporting(undefined)}
+        />
       )}
       <LastFailure />
     </main>

@@ -1,5 +1,6 @@
 import { type Failure, Refusal } from './errors.ts';
 import type { LoginCommands } from './http-auth/commands.ts';
+import type { BadgeCommands, PopupCommands } from './popup/commands.ts';
 import type { SessionCommands, SessionRelayCommands } from './session/commands.ts';
 import type {
   EventStreamCommands,
@@ -13,9 +14,13 @@ import type { FrameRecord } from './vault/partition.ts';
 // A command is written as a function type: `'subject.verb': (input: Input) => Output`. Both travel as JSON.
 
 /** What a content script may call. None has an origin field: the browser says who is asking. */
-export type PageCommands = VaultPageCommands & EventStreamCommands & OAuthPageCommands & SessionRelayCommands;
+export type PageCommands = VaultPageCommands &
+  EventStreamCommands &
+  OAuthPageCommands &
+  SessionRelayCommands &
+  BadgeCommands;
 /** What only the extension's own pages may call. */
-export type ExtensionCommands = VaultAdminCommands & LoginCommands & SessionCommands;
+export type ExtensionCommands = VaultAdminCommands & LoginCommands & SessionCommands & PopupCommands;
 
 export type Input<Command> = Command extends (input: infer I) => unknown ? I : never;
 export type Output<Command> = Command extends (input: never) => infer O ? O : never;
@@ -29,7 +34,7 @@ export interface Call {
 export type Reply<T = unknown> = { output: T } | { failure: Failure };
 
 /** Parts of the stored state whose changes open extension pages hear of. */
-export type Topic = 'vault' | 'sites' | 'logins' | 'prompts' | 'session';
+export type Topic = 'vault' | 'sites' | 'logins' | 'prompts' | 'session' | 'refusals';
 export interface Announcement {
   changed: Topic;
 }

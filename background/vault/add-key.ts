@@ -17,6 +17,17 @@ function askRelayToCheck(toRelay: string, toPage: string): Promise<void> {
   });
 }
 
+/** Has a tab compare its origin's keys with the mark in its storage, as its page's first use of the vault does. */
+export async function checkMarkIn(tabId: number): Promise<void> {
+  const checked = browser.scripting.executeScript({
+    target: { tabId },
+    func: askRelayToCheck,
+    args: [TO_RELAY, TO_PAGE],
+    injectImmediately: true,
+  });
+  await Promise.race([checked.catch(() => {}), new Promise((resolve) => setTimeout(resolve, TAB_PATIENCE_MS))]);
+}
+
 /** Stores a key that a person typed in. The tab, which shows the partition's origin, gives the key its mark. */
 export async function addKey(
   partition: PartitionId,
@@ -27,12 +38,6 @@ export async function addKey(
 ): Promise<void> {
   await (await inTurn(partition, key, () => put(partition, key, terms, secret, 'person'))).inForce;
   await sweepBy(terms.expiresAt);
-  const marked = browser.scripting.executeScript({
-    target: { tabId },
-    func: askRelayToCheck,
-    args: [TO_RELAY, TO_PAGE],
-    injectImmediately: true,
-  });
   // Failing that, the origin's next use of the vault marks it.
-  await Promise.race([marked.catch(() => {}), new Promise((resolve) => setTimeout(resolve, TAB_PATIENCE_MS))]);
+  await checkMarkIn(tabId);
 }

@@ -4,7 +4,7 @@ import { entryOf } from '../../src/vault/item.ts';
 import { parsePartition, partitionOf } from '../../src/vault/partition.ts';
 import { checkTokenRequest } from '../../src/vault/token-request.ts';
 import type { ItemOptions, TokenRequest } from '../../src/vault/types.ts';
-import { checkOptions, checkValue } from '../../src/vault/validate.ts';
+import { checkOptions, checkValue, malformed } from '../../src/vault/validate.ts';
 import { announce } from '../announce.ts';
 import type { Handlers, Sender } from '../router.ts';
 import { asClient } from './as-client.ts';
@@ -87,6 +87,11 @@ export const vaultPageCommands: Handlers<VaultPageCommands & EventStreamCommands
     run: ({ marker }, sender) => keepForReplay(partitionOf(sender), marker),
   },
   'vault.leaving': { input: v.null(), run: documentLeft },
+  'vault.conflict': {
+    input: v.null(),
+    run: () =>
+      Promise.reject(malformed('The request had both an authKey and an Authorization header or user name of its own.')),
+  },
   'vault.used': {
     input: v.object({ key: v.string() }),
     async run({ key }, sender) {

@@ -56,17 +56,17 @@ interface Props {
 export function Keys({ keys, here, controls }: Props): JSX.Element {
   const vaults = [...Map.groupBy(keys, ({ id }) => id).values()] as [KeySummary, ...KeySummary[]][];
   const place = ([{ partition }]: [KeySummary, ...KeySummary[]]): string =>
-    partition.origin === here ? '' : partition.origin;
+    partition.origin === here && !partition.frame ? '' : partition.origin;
   vaults.sort((one, other) => place(one).localeCompare(place(other)));
   return (
     <>
       {vaults.map((entries) => {
         const [{ id, partition }] = entries;
-        const { origin, top, store } = partition;
+        const { origin, top, store, frame } = partition;
         const heading = (
           <>
             Keys of <Address>{origin}</Address>{' '}
-            {top !== topSiteOf(origin) && <span class="tag">In a frame on {top}</span>}{' '}
+            {(frame || top !== topSiteOf(origin)) && <span class="tag">In a frame on {top}</span>}{' '}
             {!here && <StoreTag store={store} />}
           </>
         );
@@ -74,7 +74,7 @@ export function Keys({ keys, here, controls }: Props): JSX.Element {
           <List
             key={id}
             title={`Keys of ${origin}`}
-            heading={origin === here ? 'Keys' : heading}
+            heading={origin === here && !frame ? 'Keys' : heading}
             controls={controls?.(partition, id)}
             entries={entries}
           >

@@ -19,7 +19,7 @@ export function List<T>({ title, heading, controls, entries, children }: ListPro
   return (
     <div class="holdings">
       <div class="row">
-        <h3>{heading ?? title}</h3>
+        <h2>{heading ?? title}</h2>
         {controls && <div class="actions">{controls}</div>}
       </div>
       <ul class="card" aria-label={title}>
@@ -49,6 +49,26 @@ export function Item({ icon, name, controls, children }: ItemProps): JSX.Element
       </div>
       {controls && <div class="controls">{controls}</div>}
     </li>
+  );
+}
+
+export function Empty({
+  icon,
+  title,
+  children,
+}: {
+  icon: IconName;
+  title: string;
+  children: ComponentChildren;
+}): JSX.Element {
+  return (
+    <div class="card empty">
+      <span class="tile">
+        <Icon name={icon} />
+      </span>
+      <h2>{title}</h2>
+      <div class="muted">{children}</div>
+    </div>
   );
 }
 

@@ -1,6 +1,5 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useId, useRef, useState } from 'preact/hooks';
-import type { Skipped } from '../../src/session/state.ts';
 import { counted } from '../../src/session/wording.ts';
 
 export const KIND_TITLES = {
@@ -30,24 +29,6 @@ export function useFirst<T>(entries: T[], step: number): [T[], JSX.Element | nul
     </p>
   );
   return [entries.slice(0, limit), entries.length > limit ? more : null];
-}
-
-export function SkippedList({ skipped }: { skipped: Skipped[] }): JSX.Element | null {
-  const [first, more] = useFirst(skipped, 100);
-  if (skipped.length === 0) return null;
-  return (
-    <details open={skipped.length <= 10}>
-      <summary>Skipped: {skipped.length.toLocaleString('en')}</summary>
-      <ul class="skipped">
-        {first.map(({ entry, reason }, index) => (
-          <li key={index}>
-            {entry}. <span class="muted">{reason}</span>
-          </li>
-        ))}
-      </ul>
-      {more}
-    </details>
-  );
 }
 
 export function siteNames(sites: string[]): string {

@@ -27,7 +27,7 @@ export function Entries({ session }: { session: SiteSummary }): JSX.Element {
   return (
     <div class="holdings">
       <div class="row">
-        <h3>Cookies and storage</h3>
+        <h2>Cookies and storage</h2>
         <span class="muted">
           {formatBytes(cookies.bytes + hsts.bytes + storage.bytes)}
           {waiting && ' · Imported localStorage waits for a visit'}

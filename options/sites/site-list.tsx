@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { Keeping } from '../../src/session/keeping.ts';
 import { counted } from '../../src/session/wording.ts';
-import { Icon } from '../icons.tsx';
+import { Empty } from '../holdings/list.tsx';
 import { useFirst } from '../session/parts.tsx';
 import { type Site, search } from './model.ts';
 import { SiteRow } from './site-row.tsx';
@@ -15,11 +15,7 @@ await fetch('/api/articles', { authKey: 'user1' });`;
 
 function Welcome(): JSX.Element {
   return (
-    <div class="card empty">
-      <span class="tile">
-        <Icon name="key" />
-      </span>
-      <h2>No keys yet</h2>
+    <Empty icon="key" title="No keys yet">
       <p>
         Auth Storage holds the tokens of web apps where no script can read them, and adds them to requests for you. It
         also remembers HTTP logins, and keeps you signed in to the sites you choose.
@@ -28,7 +24,7 @@ function Welcome(): JSX.Element {
         <summary>Try it in the console of any page</summary>
         <pre>{EXAMPLE}</pre>
       </details>
-    </div>
+    </Empty>
   );
 }
 

@@ -5,6 +5,7 @@ import { counted } from '../../src/session/wording.ts';
 import type { Partition } from '../../src/vault/partition.ts';
 import { call } from '../commands.ts';
 import { ActionButton, StoredSwitch } from '../controls.tsx';
+import { AllowedPairs } from '../holdings/allowed-pairs.tsx';
 import { Keys } from '../holdings/keys.tsx';
 import { Item, List } from '../holdings/list.tsx';
 import { Logins } from '../holdings/logins.tsx';
@@ -13,10 +14,11 @@ import { Address, Time } from '../widgets.tsx';
 import { Entries } from './entries.tsx';
 import type { Site } from './model.ts';
 
-function summaryOf({ keys, logins, hostsOff, session }: Site): string {
+function summaryOf({ keys, logins, pairs, hostsOff, session }: Site): string {
   const counts: [number | undefined, string][] = [
     [keys.length, 'key'],
     [logins.length, 'login'],
+    [pairs.length, 'allowed origin'],
     [session?.cookies.count, 'cookie'],
     [session?.hsts.count, 'HSTS host'],
     [session?.storage.count, 'localStorage item'],
@@ -90,12 +92,12 @@ export function SiteRow({ site, keeping, hostsOff, startsOpen }: Props): JSX.Ele
           {name.match(/\w/)?.[0].toUpperCase()}
         </span>
         <div class="about">
-          <h2>
+          <div class="name">
             <button type="button" aria-expanded={open} onClick={() => setChosen(!open)}>
               <Address>{name}</Address>
               <Icon name="next" />
             </button>
-          </h2>
+          </div>
           <div class="facts">{summaryOf(site)}</div>
         </div>
         <div class="controls">
@@ -129,6 +131,7 @@ export function SiteRow({ site, keeping, hostsOff, startsOpen }: Props): JSX.Ele
         <div class="site-holdings" tabIndex={-1} onFocusIn={() => setChosen(true)}>
           <Keys keys={site.keys} controls={vaultControls} />
           <Logins logins={site.logins} />
+          <AllowedPairs pairs={site.pairs} />
           <List title="Hosts without polyfills" entries={site.hostsOff}>
             {(host) => <HostOff key={host} host={host} />}
           </List>

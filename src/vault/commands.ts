@@ -65,6 +65,8 @@ export interface VaultPageCommands {
   'vault.sendKeepalive': (input: KeepaliveRequest) => void;
   'vault.keepForReplay': (input: { marker: string }) => void;
   'vault.leaving': (input: null) => void;
+  /** Always fails, so that the popup can show a refusal that the page's own script made. */
+  'vault.conflict': (input: null) => void;
   'vault.used': (input: { key: string }) => void;
 }
 

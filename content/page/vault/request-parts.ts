@@ -2,7 +2,7 @@
 import type { LeaseKind } from '../../../src/vault/commands.ts';
 import { checkKey, parseUrl } from '../../../src/vault/validate.ts';
 import { classOf } from '../natives.ts';
-import { asPageError } from './channel.ts';
+import { asPageError, call } from './channel.ts';
 
 export function keyFrom(authKey: unknown): string {
   try {
@@ -17,10 +17,12 @@ export const kindOf = (method: string): LeaseKind => (method === 'OPTIONS' ? 'op
 /** Only these are cached, and only these may be sent twice. */
 export const isSafe = (method: string): boolean => method === 'GET' || method === 'HEAD';
 
-export const conflict = (): Error =>
-  new TypeError(
+export function conflict(): Error {
+  call('vault.conflict', null).catch(() => {});
+  return new TypeError(
     'A request cannot have both an authKey and credentials of its own (an Authorization header, or a user name).',
   );
+}
 
 export function destination(address: unknown, base: string = document.baseURI): URL {
   const url = parseUrl(`${address}`, base);
