@@ -49,5 +49,6 @@ export const repairCall: Call = (native, self, args) => {
     (kind === 'HTMLImageElement' && !isSoundImage(source, cropped)) ||
     (cropped && kind === 'ImageBitmap' && !cropsWell(source)) ||
     (cropped && kind === 'SVGImageElement' && !cropsOppositeCorner.passed);
-  return doubtful ? repair((...given) => apply(native, self, given), kind, args) : PASS;
+  const repairs = doubtful && kindOf(self ?? globalThis) === 'Window';
+  return repairs ? repair((...given) => apply(native, self, given), kind, args) : PASS;
 };
