@@ -6,6 +6,9 @@ import { lazy } from '../src/lazy.ts';
 const KEY = 'private-windows';
 const listeners: (() => unknown)[] = [];
 
+/** Browsers number windows upwards. */
+let [lastClosed, lastOfEnded] = [-1, -1];
+
 const openNow = async (): Promise<(number | undefined)[]> =>
   (await browser.windows.getAll()).filter(({ incognito }) => incognito).map(({ id }) => id);
 
@@ -22,8 +25,12 @@ const counted = lazy(async (): Promise<Set<unknown>> => {
 async function onWindowClosed(id: number): Promise<void> {
   const ids = await counted();
   const wasCounted = ids.delete(id);
-  if (wasCounted) void save(ids);
+  if (wasCounted) {
+    lastClosed = Math.max(lastClosed, id);
+    void save(ids);
+  }
   if ((wasCounted && ids.size === 0) || (await openNow()).length === 0) {
+    lastOfEnded = lastClosed;
     await Promise.allSettled(listeners.map(async (listener) => listener()));
   }
 }
@@ -35,3 +42,7 @@ export function onPrivateSessionEnded(listener: () => unknown): void {
   browser.windows.onRemoved.addListener(onWindowClosed);
   void counted();
 }
+
+/** A message that a page sent as the last private window closed can arrive after the session's end. */
+export const isOfEndedSession = (tab?: { incognito: boolean; windowId?: number }): boolean =>
+  Boolean(tab?.incognito) && (tab?.windowId ?? Number.POSITIVE_INFINITY) <= lastOfEnded;

@@ -29,11 +29,11 @@ export function hearClearing(place: Place, { cookies, storage }: Clearing, isPri
   if (cookies && !storage) onlyCookies.set(siteId(place), now);
   if (!storage) return;
   if (cookies) onlyCookies.delete(siteId(place));
+  void dropCookieMark(place, isPrivate);
   unattended(
     inTurn(async () => {
       if (await isPrivate) return;
       await dropCopies([place]);
-      await dropCookieMark(place);
       await (await database()).delete('imports', storageId(place));
       await registerImportScript();
     }),

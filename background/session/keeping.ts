@@ -83,7 +83,8 @@ export async function startUp(): Promise<void> {
 }
 
 export async function changeKeeping(change: (keeping: Keeping) => Keeping): Promise<void> {
-  const keeping = change((await settings()).keeping);
+  const before = (await settings()).keeping;
+  const keeping = change(before);
   if (keeping.sites.length > MAX_KEPT_SITES) {
     throw new Refusal(
       'QuotaExceededError',
@@ -97,7 +98,7 @@ export async function changeKeeping(change: (keeping: Keeping) => Keeping): Prom
   await deleteWhere('jars', ({ site }) => !keeps(keeping, site));
   await deleteCopies(({ origin }) => !keeps(keeping, siteOfOrigin(origin)));
   await forgetHsts((entry) => !entry.imported && !keeps(keeping, siteOfEntry.hsts(entry)));
-  await markKeptSites();
+  await markKeptSites((site) => keeps(before, site));
   await catchUp();
   announce('session');
 }

@@ -1,6 +1,7 @@
 import { type PartitionId, partitionOf } from '../../src/vault/partition.ts';
-import type { Scope, StepAside } from '../../src/vault/turns.ts';
+import { Cancelled, type Scope, type StepAside } from '../../src/vault/turns.ts';
 import { checkKey } from '../../src/vault/validate.ts';
+import { isOfEndedSession } from '../private-session.ts';
 import type { Sender } from '../router.ts';
 import { followSighting } from './clearing.ts';
 import { type Client, enrol } from './documents.ts';
@@ -15,6 +16,7 @@ export function asClient<T, S extends Scope>(
 ): Promise<T> {
   const partition = partitionOf(sender);
   if (typeof scope === 'string') checkKey(scope);
+  if (isOfEndedSession(sender.tab)) throw new Cancelled();
   return turn(partition, scope, async (stepAside) => {
     const client = await enrol(partition, sender);
     // A removal uses no key, and nothing may make it fail.

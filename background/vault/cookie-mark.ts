@@ -1,85 +1,78 @@
-// A cookie stands in for the mark in a site's storage in two cases: the background can set it for keys that no page has
-// marked yet, and a kept site gets it back after clear-on-exit, but not after a clearing. No request has its path.
-import browser from 'webextension-polyfill';
-import { digest } from '../../src/session/digest.ts';
+// A cookie stands in for the mark in a site's storage. The background can set one where no page can make a mark, and a
+// kept site gets its cookies back after clear-on-exit, but not after a clearing.
 import { keeps } from '../../src/session/keeping.ts';
 import { siteOfOrigin } from '../../src/session/state.ts';
-import { isFirefox } from '../../src/target.ts';
-import { MARK_NAME } from '../../src/vault/mark.ts';
 import { type PartitionId, parsePartition, topSiteOf } from '../../src/vault/partition.ts';
+import { flushMarks, hasMark, type Mark, markName, removeMark, setMark } from '../cookie-marks.ts';
 import { keptMarks } from '../session/cookies.ts';
-import { settings } from '../session/database.ts';
+import { type Place, settings } from '../session/database.ts';
 import { currentRun } from '../session/run.ts';
 import { partitions } from './disk.ts';
-
-/** The longest life that browsers give a cookie. */
-const LIFE_SECONDS = 400 * 86_400;
+import { seenInRun, vaultReady } from './startup.ts';
+import { isPrivate } from './store.ts';
 
 /** The partitions whose cookie this worker has set, or found to be needless. */
 const refreshed = new Set<PartitionId>();
 
-const pathOf = (partition: PartitionId): string => `/${MARK_NAME}/${digest([partition])}`;
+let dropping = Promise.resolve();
 
-function addressOf(partition: PartitionId): { url: string; name: string; storeId?: string } {
-  const { store, origin } = parsePartition(partition);
-  const storeId = isFirefox() && store !== 'default' ? store : undefined;
-  return { url: origin + pathOf(partition), name: MARK_NAME, storeId };
+const cookieOf = (partition: PartitionId): Mark => ({ ...parsePartition(partition), subject: `keys ${partition}` });
+
+/** A frame on another site is not kept: it is also cleared with that site, which its cookie would not notice. */
+async function isKept(partition: PartitionId): Promise<boolean> {
+  const { top, origin } = parsePartition(partition);
+  return !isPrivate(partition) && top === topSiteOf(origin) && keeps((await settings()).keeping, siteOfOrigin(origin));
 }
 
-/** A frame on another site is cleared with that site, which this cookie would not notice. */
-function canHaveCookie(partition: PartitionId): boolean {
-  const { store, top, origin } = parsePartition(partition);
-  return store !== 'private' && top === topSiteOf(origin);
-}
-
-export async function isKept(partition: PartitionId): Promise<boolean> {
-  return canHaveCookie(partition) && keeps((await settings()).keeping, siteOfOrigin(parsePartition(partition).origin));
-}
-
-/** Its value is this run of the browser. False if the browser refuses it. */
+/** Answers whether the browser has taken it. It is then on disk. */
 export async function setCookieMark(partition: PartitionId): Promise<boolean> {
-  if (!canHaveCookie(partition)) return false;
-  const cookie = {
-    ...addressOf(partition),
-    path: pathOf(partition),
-    value: (await currentRun()).id,
-    httpOnly: true,
-    sameSite: 'strict' as const,
-    expirationDate: Date.now() / 1000 + LIFE_SECONDS,
-  };
-  return browser.cookies.set(cookie).then(Boolean, () => false);
+  if (isPrivate(partition) || !(await setMark(cookieOf(partition)))) return false;
+  await flushMarks();
+  return true;
 }
 
-/** The run in which the cookie was set, if it is there or is about to be restored. */
-export async function readCookieMark(partition: PartitionId): Promise<string | undefined> {
-  if (!canHaveCookie(partition)) return undefined;
-  const path = pathOf(partition);
-  const kept = (await currentRun()).restored ? [] : await keptMarks();
-  const live = await browser.cookies.get(addressOf(partition)).catch(() => null);
-  return [live, ...kept].find((cookie) => cookie?.name === MARK_NAME && cookie.path === path)?.value;
+/** Also true if it is about to be restored. */
+export async function hasCookieMark(partition: PartitionId): Promise<boolean> {
+  const cookie = cookieOf(partition);
+  const toRestore = (await currentRun()).restored ? [] : await keptMarks();
+  return toRestore.some(({ name }) => name === markName(cookie)) || hasMark(cookie);
+}
+
+/** Whether a kept site's storage went when the browser last exited, rather than in a clearing. */
+export async function wasLostAtExit(partition: PartitionId): Promise<boolean> {
+  await dropping;
+  return (await isKept(partition)) && (await hasCookieMark(partition)) && !seenInRun.get(partition);
 }
 
 export async function removeCookieMark(partition: PartitionId): Promise<void> {
   refreshed.delete(partition);
-  if (canHaveCookie(partition)) await browser.cookies.remove(addressOf(partition)).catch(() => {});
+  if (!isPrivate(partition)) await removeMark(cookieOf(partition));
 }
 
-/** Notes that a kept site's storage was seen in this run, so that a loss from now on is a clearing. */
+/** For a partition that has keys, and whose mark a page has just shown. */
 export async function refreshCookieMark(partition: PartitionId): Promise<void> {
   if (refreshed.has(partition)) return;
   refreshed.add(partition);
-  if (await isKept(partition)) await setCookieMark(partition);
+  if (await isKept(partition)) await Promise.all([seenInRun.setAnyway(partition, true), setMark(cookieOf(partition))]);
 }
 
-/** For when the choice of kept sites has changed. */
-export async function markKeptSites(): Promise<void> {
+/** For when the choice of kept sites has changed. `wasKept` tells the sites that were kept before. */
+export async function markKeptSites(wasKept: (site: string) => boolean): Promise<void> {
+  await vaultReady();
   refreshed.clear();
   for (const partition of await partitions()) {
-    if ((await isKept(partition)) && !(await readCookieMark(partition))) await setCookieMark(partition);
+    if (!wasKept(siteOfOrigin(parsePartition(partition).origin))) await refreshCookieMark(partition);
   }
 }
 
 /** For when a response has cleared an origin's storage: its keys then stay gone, even if no page opens in this run. */
-export function dropCookieMark({ store, origin }: { store: string; origin: string }): Promise<void> {
-  return removeCookieMark(`${store} ${topSiteOf(origin)} ${origin}`);
+export function dropCookieMark({ store, origin }: Place, inPrivate: Promise<boolean>): Promise<void> {
+  const partition = `${store} ${topSiteOf(origin)} ${origin}`;
+  const drop = async (): Promise<void> => {
+    if ((await inPrivate) || !(await hasCookieMark(partition))) return;
+    await vaultReady();
+    await Promise.all([seenInRun.setAnyway(partition, true), removeCookieMark(partition)]);
+  };
+  dropping = dropping.then(drop).catch(() => {});
+  return dropping;
 }

@@ -2,7 +2,7 @@ import browser from 'webextension-polyfill';
 import type { Item } from '../../src/vault/item.ts';
 import { onContainerDeleted } from '../containers.ts';
 import { onPrivateSessionEnded } from '../private-session.ts';
-import { COOKIE_ALARM, markByCookie } from './clearing.ts';
+import { markOlderKeys } from './clearing.ts';
 import { withdrawPairs } from './consent-commands.ts';
 import { forgetCredentiallessFrames } from './credentialless.ts';
 import { EXPIRY_ALARM, sweep } from './expiry.ts';
@@ -24,7 +24,7 @@ export const itemsUnder = (prefix: string): Promise<Item[]> => vaultReady().then
 
 export function attachVault(): void {
   browser.runtime.onInstalled.addListener(onInstalled);
-  browser.runtime.onInstalled.addListener(() => markByCookie(false));
+  browser.runtime.onInstalled.addListener(markOlderKeys);
   browser.runtime.onInstalled.addListener(forgetDeletedContainers);
   browser.runtime.onStartup.addListener(restoreSiteSwitches);
   onPrivateSessionEnded(() => withdrawPairs(({ store }) => store === 'private'));
@@ -34,7 +34,6 @@ export function attachVault(): void {
   browser.permissions.onAdded.addListener(siteAccessChanged);
   browser.permissions.onRemoved.addListener(onAccessWithdrawn);
   browser.alarms.onAlarm.addListener(({ name }) => name === EXPIRY_ALARM && sweep());
-  browser.alarms.onAlarm.addListener(({ name }) => name === COOKIE_ALARM && markByCookie(true));
   // Also sets the alarm again, which may not have survived a restart.
   void sweep();
   attachLeaseCleanup();

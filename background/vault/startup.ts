@@ -2,7 +2,11 @@ import browser from 'webextension-polyfill';
 import { lazy } from '../../src/lazy.ts';
 import { clients, forgetClosedTabs } from './documents.ts';
 import { adoptRules } from './leases.ts';
+import { SessionMap } from './session-map.ts';
 import { memory } from './store.ts';
+
+/** The partitions of kept sites whose storage was seen, or cleared, since the browser started. */
+export const seenInRun = new SessionMap<true>('vault-seen:');
 
 let sequence = 0;
 
@@ -16,6 +20,7 @@ export const vaultReady = lazy(async (): Promise<void> => {
   sequence = starts * 2 ** 32;
   memory.load(stored);
   clients.load(stored);
+  seenInRun.load(stored);
   // Of one length, so that it fits even when session storage is full.
   const count = String(starts).padStart(8, '0');
   await Promise.all([browser.storage.session.set({ 'vault-starts': count }), adoptRules()]);

@@ -1,7 +1,6 @@
 import type { Call, Reply } from '../../src/messages.ts';
-
 import { markInMirror } from '../../src/vault/mirror.ts';
-import { ensureMirror, readMirror, StoredMark } from './mark.ts';
+import { ensureMirror, isStorageDenied, readMirror, StoredMark } from './mark.ts';
 import { REMOVALS } from './outbox.ts';
 
 type Answer = (reply: Reply) => void;
@@ -34,7 +33,7 @@ export class MarkGate {
 
   send(call: Call, answer: Answer): void {
     this.#isStoring ||= STORING.includes(call.command);
-    const mark = markInMirror(readMirror());
+    const mark = isStorageDenied() ? null : markInMirror(readMirror());
     const isReady = isWrite(call)
       ? !this.#waiting.some((earlier) => follows(call, earlier.call))
       : mark !== undefined && this.#waiting.length === 0;
@@ -42,8 +41,9 @@ export class MarkGate {
     else if (this.#waiting.push({ call, answer }) === 1) void this.#release();
   }
 
-  #pass(call: Call, answer: Answer, mark: string | undefined): void {
-    this.#send({ ...call, sighting: mark ? { mark, hadMirror: this.#hadMirror } : undefined }, (reply) => {
+  #pass(call: Call, answer: Answer, mark: string | null | undefined): void {
+    const sighting = mark === undefined ? undefined : { mark, hadMirror: this.#hadMirror };
+    this.#send({ ...call, sighting }, (reply) => {
       if (mark && call.command === CHECK.command && 'output' in reply && reply.output) ensureMirror(mark);
       answer(reply);
       // The reply may make the page write its mirror for the first time.

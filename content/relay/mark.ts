@@ -13,6 +13,14 @@ export function readMirror(): string | null {
   }
 }
 
+export function isStorageDenied(): boolean {
+  try {
+    return !localStorage;
+  } catch {
+    return true;
+  }
+}
+
 function writeMirror(text: string | null): void {
   try {
     if (text === null) localStorage.removeItem(MIRROR_KEY);
@@ -66,8 +74,8 @@ export class StoredMark {
     return this.#database !== undefined;
   }
 
-  /** Makes a mark if there is none, and mends a missing copy. Undefined where the browser denies the document storage. */
-  async read(restored?: string): Promise<string | undefined> {
+  /** Makes a mark if there is none, and mends a missing copy. Null where the browser denies the document storage. */
+  async read(restored?: string): Promise<string | null> {
     // A connection may have died unannounced, for instance in the back/forward cache.
     for (let attempt = 0; attempt < 2; attempt++) {
       this.#database ??= connect().then((database) => this.#watch(database));
@@ -83,7 +91,7 @@ export class StoredMark {
         connection.then((database) => database.close()).catch(() => {});
       }
     }
-    return undefined;
+    return null;
   }
 
   #watch(database: IDBDatabase): IDBDatabase {

@@ -2,12 +2,13 @@
 // own storage, and each key records the mark that it was stored under. A page with a later mark shows a clearing.
 import { randomId } from './item.ts';
 
-/** The name of the site's IndexedDB database that holds the mark, and of the cookie that stands in for it. */
+/** The name of the site's IndexedDB database that holds the mark. */
 export const MARK_NAME = '__authStorageMark';
 
 /** What a document's relay found in its storage. */
 export interface Sighting {
-  mark: string;
+  /** Null where the browser denies the document storage. */
+  mark: string | null;
   /** Whether localStorage had key names when the document first used the vault. */
   hadMirror: boolean;
 }

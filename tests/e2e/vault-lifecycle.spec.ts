@@ -5,6 +5,7 @@ import { GECKO_ID } from '../../src/identity.ts';
 import { expect, test } from '../support/fixtures.ts';
 import { checkedKeys, keyedText, setItem } from '../support/in-page.ts';
 import { html } from '../support/site.ts';
+import { updateInPlace } from '../support/update.ts';
 
 const FIRST_SCRIPT = html(`<script>
   window.firstKeys = authStorage.keys();
@@ -101,25 +102,17 @@ test('items survive an update, and an open page never sends a bare request', asy
 
   const manifest = join(extension, 'manifest.json');
   writeFileSync(manifest, JSON.stringify({ ...JSON.parse(readFileSync(manifest, 'utf8')), version: '99.0' }));
-  const manage = async (inChromium, inFirefox) => {
-    if (browserName === 'chromium') return (await driver.open('chrome://extensions')).evaluate(inChromium);
-    return driver.privileged(inFirefox);
-  };
-  await manage(
-    async () => {
-      await chrome.developerPrivate.updateProfileConfiguration({ inDeveloperMode: true });
-      await chrome.developerPrivate.reload((await chrome.management.getAll())[0].id);
-    },
-    `await AddonManager.installTemporaryAddon(await IOUtils.getDirectory(${JSON.stringify(extension)}))`,
-  );
+  await updateInPlace(driver, extension);
   // The page is cut off until the new version has given it a relay.
   await expect.poll(() => keyedText(page, '/echo', 'k')).toBe('Bearer a');
   expect(await driver.inExtension(() => chrome.runtime.getManifest().version)).toBe('99.0');
 
-  await manage(
-    async () => chrome.management.setEnabled((await chrome.management.getAll())[0].id, false),
-    `await (await AddonManager.getAddonByID('${GECKO_ID}')).disable()`,
-  );
+  if (browserName === 'firefox') {
+    await driver.privileged(`await (await AddonManager.getAddonByID('${GECKO_ID}')).disable()`);
+  } else {
+    const settings = await driver.open('chrome://extensions');
+    await settings.evaluate(async () => chrome.management.setEnabled((await chrome.management.getAll())[0].id, false));
+  }
   await page.waitForFunction(() =>
     authStorage.removeItem('none').then(
       () => false,

@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
 import { BROWSER_NAMES } from '../../src/identity.ts';
+import { SIGN_OUTS } from './sign-outs.ts';
 import { soak } from './soak.ts';
 
 const number = (value) => ({ type: 'string', default: String(value) });
@@ -18,7 +19,7 @@ for (const browser of browsers) {
     seed,
     requests,
     minutes,
-    events: ['wide', 'flood', 'kill'],
+    events: ['wide', 'flood', 'kill', ...Object.keys(SIGN_OUTS)],
     stepsPerTab: 300,
     onRound: (event, { requests }) => console.log(`${browser}: ${requests} requests, after a round of ${event}`),
   });

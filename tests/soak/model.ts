@@ -8,14 +8,26 @@ export class Model {
     return this.#possible.get(name) ?? [null];
   }
 
+  /** An acknowledged sign-out between two rounds, which ends every key of the origin. */
+  signOut(origin) {
+    for (const key of this.#keysOf(origin)) this.#possible.delete(`${origin} ${key}`);
+  }
+
+  #keysOf(origin) {
+    return [...this.#possible.keys()].flatMap((name) =>
+      name.startsWith(`${origin} `) ? name.slice(origin.length + 1) : [],
+    );
+  }
+
   /**
    * Judges one round of one origin. `steps` are the calls in the order made, each with the `outcome` that the page
-   * reported, if it lived to, and a request with the `tokens` that the server received for it.
+   * reported, if it lived to, and a request with the `tokens` that the server received for it. A write with
+   * no key is `clear()`.
    */
   judge(origin, steps, calm) {
-    for (const key of new Set(steps.map((step) => step.key))) {
+    for (const key of new Set([...this.#keysOf(origin), ...steps.flatMap((step) => step.key ?? [])])) {
       const name = `${origin} ${key}`;
-      const ofKey = steps.filter((step) => step.key === key);
+      const ofKey = steps.filter((step) => (step.key ?? key) === key);
       const writes = ofKey.filter((step) => step.kind === 'write');
       let now = this.of(name);
       const everHeld = [...now, ...writes.map(({ value }) => value)];

@@ -3,6 +3,7 @@ import { startDriver } from '../support/driver.ts';
 import { quietPage } from '../support/quiet-page.ts';
 import { startSite } from '../support/site.ts';
 import { Model } from './model.ts';
+import { SIGN_OUTS } from './sign-outs.ts';
 
 function seeded(seed) {
   let state = seed;
@@ -15,7 +16,7 @@ function seeded(seed) {
 /** Runs in a tab. Few calls are awaited. A write's outcome goes to the server, which outlives a killed browser. */
 async function perform({ steps, origins }) {
   const calls = [];
-  for (const { id, kind, key, value, pause } of steps) {
+  for (const { id, kind, key, value, removal, pause } of steps) {
     const url = `/use?id=${id}`;
     const report = async (result) => {
       await fetch(`/outcome?id=${id}&outcome=${result}`);
@@ -23,7 +24,7 @@ async function perform({ steps, origins }) {
     };
     if (kind === 'write')
       calls.push(
-        outcome(value ? authStorage.setItem(key, value, { origins }) : authStorage.removeItem(key)).then(report),
+        outcome(value ? authStorage.setItem(key, value, { origins }) : authStorage[removal](key)).then(report),
       );
     else if (kind === 'xhr') calls.push(xhr(url, key).then((body) => (body === 'error' ? 'NotFoundError' : 'ok')));
     else calls.push(outcome(text(url, { authKey: key, method: kind })));
@@ -44,15 +45,16 @@ function flood() {
 }
 
 const KEYS = ['a', 'b', 'c', 'd', 'e', 'f'];
+const REMOVALS = ['removeItem', 'removeItem', 'signOut', 'signOut', 'clear'];
 // With 33 rules each, these keys need more than the browser's 5,000.
 const WIDE_KEYS = Array.from({ length: 160 }, (_, n) => `wide${n}`);
-const WIDE_ORIGINS = Array.from({ length: 31 }, (_, n) => `https://h${n}.example`);
+const WIDE_ORIGINS = Array.from({ length: 31 }, (_, n) => `http://h${n}.one.localhost`);
 
 /** `events` names what happens in each round; once they are used up, chance decides until `requests` have arrived. */
 export async function soak({ browser, seed, events, requests = 0, stepsPerTab, minutes, onRound = undefined }) {
   const random = seeded(seed);
   const model = new Model();
-  const totals = { requests: 0, writes: 0, stop: 0, kill: 0, wide: 0, flood: 0, calm: 0 };
+  const totals = { requests: 0, writes: 0, stop: 0, kill: 0, wide: 0, flood: 0, calm: 0, signOuts: 0 };
   const sites = await Promise.all(
     ['one', 'two', 'three', 'flood'].map((name) => startSite({ host: `${name}.localhost` })),
   );
@@ -72,11 +74,12 @@ export async function soak({ browser, seed, events, requests = 0, stepsPerTab, m
     byWriter,
     pause: random(10) === 0,
   });
-  const write = (key, stored) => ({
+  const write = (key, removal = undefined) => ({
     id: ++lastId,
     kind: 'write',
-    key,
-    value: stored ? `Bearer ${key}.${lastId}` : null,
+    key: removal === 'clear' ? null : key,
+    removal,
+    value: removal ? null : `Bearer ${key}.${lastId}`,
     pause: random(4) === 0,
   });
   const mixed = (byWriter) => [
@@ -84,16 +87,37 @@ export async function soak({ browser, seed, events, requests = 0, stepsPerTab, m
     ...KEYS.map((key) => ({ ...use(key, byWriter), pause: true })),
     ...Array.from({ length: stepsPerTab }, () => {
       const key = KEYS[random(KEYS.length)];
-      return byWriter && random(8) === 0 ? write(key, random(5) > 0) : use(key, byWriter);
+      return byWriter && random(8) === 0 ? write(key, REMOVALS[random(REMOVALS.length * 5)]) : use(key, byWriter);
     }),
   ];
   const wide = () =>
-    [...WIDE_KEYS.map((key) => write(key, true)), ...WIDE_KEYS.map((key) => use(key, true))].map((step) => ({
+    [...WIDE_KEYS.map((key) => write(key)), ...WIDE_KEYS.map((key) => use(key, true))].map((step) => ({
       ...step,
       pause: false,
     }));
 
+  /** Each way ends the keys of one origin, by its next page at the latest. */
+  async function signOut(way) {
+    const index = random(sites.length);
+    const [site, pair] = [sites[index], tabs[index]];
+    const steps = KEYS.map((key) => write(key));
+    const stored = await pair[0].evaluate(perform, { steps, origins: [site.origin] });
+    if (stored.some((outcome) => outcome !== 'ok')) model.violations.push(`${site.origin}: a write failed: ${stored}`);
+    await SIGN_OUTS[way](driver, site, pair[0]);
+
+    model.signOut(site.origin);
+    for (const tab of pair) await tab.reload();
+    const uses = KEYS.map((key) => use(key, true));
+    site.requests.length = 0;
+    await pair[1].evaluate(perform, { steps: uses, origins: [] });
+    if (site.received('/use').length > 0)
+      model.violations.push(`${site.origin}: a key was used after a sign-out by ${way}`);
+    site.requests.length = 0;
+    totals.signOuts++;
+  }
+
   async function round(event) {
+    if (event in SIGN_OUTS) return signOut(event);
     const plans = sites.map((site, index) => {
       const isWide = event === 'wide' && index === 0;
       const origins = [site.origin, ...(isWide ? WIDE_ORIGINS : [])];
@@ -145,7 +169,14 @@ export async function soak({ browser, seed, events, requests = 0, stepsPerTab, m
   }
 
   const deadline = Date.now() + minutes * 60_000;
-  const CHANCES = [...Array(16).fill('calm'), ...Array(18).fill('stop'), ...Array(4).fill('kill'), 'wide', 'flood'];
+  const CHANCES = [
+    ...Array(16).fill('calm'),
+    ...Array(18).fill('stop'),
+    ...Array(4).fill('kill'),
+    'wide',
+    'flood',
+    ...Object.keys(SIGN_OUTS),
+  ];
   try {
     await openTabs();
     for (const event of events) await round(event);
