@@ -34,3 +34,21 @@ test("the demo's search finds a token that is there, and an account signs out al
     demo.close();
   }
 });
+
+test("the demo's button signs in at its own provider, and out again", async ({ page, driver }) => {
+  const demo = await startDemo();
+  try {
+    await page.goto(demo.url);
+    const section = page.getByRole('region', { name: 'OpenID Connect' });
+    const provider = await driver.opened(() => section.getByRole('button', { name: 'Sign in' }).click());
+    // The window closes under the click, so nothing may wait for that.
+    await provider
+      .getByRole('button', { name: 'Continue as work' })
+      .evaluate((button) => void setTimeout(() => button.click()));
+    await expect(section).toContainText('Signed in as work');
+    await section.getByRole('button', { name: 'Sign out' }).click();
+    await expect(section).toContainText('has revoked the tokens');
+  } finally {
+    demo.close();
+  }
+});

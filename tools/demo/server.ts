@@ -7,6 +7,7 @@ import { WebSocketServer } from 'ws';
 import { packageRoot } from '../../cli/package-root.ts';
 import { ACCOUNTS, type Account, issueToken, ownerOf, post } from './accounts.ts';
 import { protectedPage } from './protected.ts';
+import { startProvider } from './provider.ts';
 
 export interface Received {
   request: string;
@@ -62,6 +63,8 @@ export async function startDemo(): Promise<Demo> {
       json(response, account ? 200 : 401, account ? [post(account, 0), post(account, 1)] : { error: 'invalid_token' });
     } else if (path === '/received') {
       json(response, 200, received);
+    } else if (path === '/sign-in-request') {
+      json(response, 200, provider.request);
     } else if (path === '/protected') {
       protectedPage(request, response);
     } else if (readdirSync(PUBLIC).includes(file)) {
@@ -89,11 +92,14 @@ export async function startDemo(): Promise<Demo> {
   });
 
   await once(server.listen(0, '127.0.0.1'), 'listening');
+  const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  const provider = await startProvider(origin);
   return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
+    url: `${origin}/`,
     received,
     close() {
       for (const socket of feeds.clients) socket.terminate();
+      provider.close();
       server.close().closeAllConnections();
     },
   };

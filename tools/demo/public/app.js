@@ -1,5 +1,6 @@
 import { fillTable, find } from './dom.js';
 import { showImageRepair } from './image.js';
+import { offerSignIn } from './sign-in.js';
 import { searchForTokens } from './thief.js';
 import { addTimeline } from './timeline.js';
 
@@ -27,7 +28,7 @@ if ('authStorage' in window) {
   find('#search').onclick = showSearch;
   await Promise.all(['personal', 'work', 'support'].map((account) => addTimeline(account, showReceived)));
   await fetch('/api/timeline');
-  await Promise.all([showReceived(), showSearch(), showImageRepair(find('#images'))]);
+  await Promise.all([offerSignIn(), showReceived(), showSearch(), showImageRepair(find('#images'))]);
 } else {
   find('#missing').hidden = false;
 }
