@@ -2,13 +2,9 @@ import { type Failure, Refusal } from './errors.ts';
 import type { LoginCommands } from './http-auth/commands.ts';
 import type { BadgeCommands, PopupCommands } from './popup/commands.ts';
 import type { SessionCommands, SessionRelayCommands } from './session/commands.ts';
-import type {
-  EventStreamCommands,
-  OAuthPageCommands,
-  VaultAdminCommands,
-  VaultPageCommands,
-} from './vault/commands.ts';
+import type { EventStreamCommands, VaultAdminCommands, VaultPageCommands } from './vault/commands.ts';
 import type { Sighting } from './vault/mark.ts';
+import type { OAuthPageCommands } from './vault/oauth-commands.ts';
 import type { FrameRecord } from './vault/partition.ts';
 
 // A command is written as a function type: `'subject.verb': (input: Input) => Output`. Both travel as JSON.

@@ -1,22 +1,26 @@
 import * as v from 'valibot';
-import type { OAuthPageCommands } from '../../src/vault/commands.ts';
 import { randomId } from '../../src/vault/item.ts';
-import type { SignInCommands } from '../../src/vault/oauth-commands.ts';
+import { MAX_PROOFS_A_MESSAGE, type OAuthPageCommands } from '../../src/vault/oauth-commands.ts';
+import { partitionOf } from '../../src/vault/partition.ts';
 import { checkRedirectTerms, redirectUriFor } from '../../src/vault/redirect-uri.ts';
+import { readMarker } from '../../src/vault/rules.ts';
 import { checkSignInRequest } from '../../src/vault/sign-in-request.ts';
 import type { RedirectTerms, SignInRequest } from '../../src/vault/types.ts';
 import { checkKey } from '../../src/vault/validate.ts';
 import type { Handlers } from '../router.ts';
-import { asClient, checkedLater, originOf } from '../vault/page-commands.ts';
+import { asClient } from '../vault/as-client.ts';
+import { Method } from '../vault/lease-command.ts';
+import { checkedLater, originOf } from '../vault/page-commands.ts';
 import { nextMoment, refreshNow } from '../vault/tokens.ts';
 import { inRemovalTurn } from '../vault/writes.ts';
+import { signProofs } from './proofs.ts';
 import { eraseAndRevoke } from './revocation.ts';
 import { beginSignIn, cancelSignIn } from './sign-in.ts';
 
 const revocations = new Map<string, Promise<boolean>>();
 const REVOCATION_KEPT_MS = 60_000;
 
-export const oauthPageCommands: Handlers<OAuthPageCommands & SignInCommands> = {
+export const oauthPageCommands: Handlers<OAuthPageCommands> = {
   'vault.refresh': {
     input: v.object({ key: v.string() }),
     run({ key }, sender) {
@@ -57,6 +61,18 @@ export const oauthPageCommands: Handlers<OAuthPageCommands & SignInCommands> = {
     },
   },
   'vault.cancelSignIn': { input: v.object({ id: v.string() }), run: ({ id }) => cancelSignIn(id) },
+  'vault.proofs': {
+    input: v.object({
+      key: v.string(),
+      marker: v.pipe(v.string(), v.maxLength(100)),
+      requests: v.pipe(
+        v.array(v.object({ method: Method, url: v.string(), nonce: v.optional(v.string()) })),
+        v.maxLength(MAX_PROOFS_A_MESSAGE),
+      ),
+    }),
+    run: ({ key, marker, requests }, sender) =>
+      signProofs(partitionOf(sender), key, readMarker(marker)?.revision, requests),
+  },
   'vault.redirectUri': {
     input: checkedLater<RedirectTerms>(),
     run: (terms, sender) => redirectUriFor(originOf(sender), checkRedirectTerms(terms, originOf(sender))),

@@ -2,6 +2,7 @@
 import * as oauth from 'oauth4webapi';
 import { Refusal } from '../../src/errors.ts';
 import type { Item, Secret } from '../../src/vault/item.ts';
+import type { ProofRequest } from '../../src/vault/oauth-commands.ts';
 import type { PartitionId } from '../../src/vault/partition.ts';
 import type { Send } from '../../src/vault/token-grant.ts';
 import { fieldsOf } from '../../src/vault/token-reply.ts';
@@ -31,10 +32,7 @@ export async function keyPairOf({ dpop }: Item, { dpopKey }: Secret): Promise<Cr
   };
 }
 
-export interface ProofTerms {
-  method: string;
-  url: string;
-  nonce?: string;
+interface ProofTerms extends ProofRequest {
   /** Absent at the token endpoint. */
   accessToken?: string;
 }
@@ -47,9 +45,7 @@ export async function makeProof(
   { method, url, nonce, accessToken }: ProofTerms,
 ): Promise<string> {
   const DPoP = oauth.DPoP({}, keyPair, {
-    // It would also put the method in capitals, which fetch does only for the usual ones.
-    [oauth.modifyAssertion]: (_, claims) =>
-      Object.assign(claims, { htm: method, nonce, ath: accessToken && claims.ath }),
+    [oauth.modifyAssertion]: (_, claims) => Object.assign(claims, { nonce, ath: accessToken && claims.ath }),
   });
   let proof = '';
   await oauth.protectedResourceRequest(accessToken ?? '-', method, new URL(url), undefined, undefined, {

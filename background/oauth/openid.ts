@@ -6,7 +6,7 @@ import { redirectUriFor } from '../../src/vault/redirect-uri.ts';
 import type { CheckedSignInRequest } from '../../src/vault/sign-in-request.ts';
 import { oauthError } from '../../src/vault/token-reply.ts';
 import { type CheckedTokenRequest, checkEndpoint } from '../../src/vault/token-request.ts';
-import { fetchAsPage } from '../vault/token-endpoint.ts';
+import { askProvider } from '../vault/token-endpoint.ts';
 
 /** All that is needed to finish a sign-in, as JSON. */
 export interface Authorization {
@@ -34,7 +34,7 @@ function fetchingFor(partition: PartitionId, who: string, needsCors: boolean): o
   return {
     ...ANY_SCHEME,
     async [oauth.customFetch](url: string) {
-      const { status, body } = await fetchAsPage(partition, { url, who, needsCors });
+      const { status, body } = await askProvider(partition, { url, who, needsCors });
       return new Response(status === 200 ? body : null, { status });
     },
   };

@@ -3,7 +3,7 @@ import { Refusal } from '../../src/errors.ts';
 import { type OutlineCommands, outlineOf, PROTECTED_PREFIX } from '../../src/vault/token-outline.ts';
 import { noSuchKey } from '../../src/vault/validate.ts';
 import type { Handlers } from '../router.ts';
-import { asClient } from '../vault/page-commands.ts';
+import { asClient } from '../vault/as-client.ts';
 import { readItem } from '../vault/store.ts';
 
 export const outlineCommands: Handlers<OutlineCommands> = {

@@ -3,7 +3,7 @@ import browser from 'webextension-polyfill';
 import { Refusal, toFailure } from '../../src/errors.ts';
 import { lazy } from '../../src/lazy.ts';
 import type { Reply } from '../../src/messages.ts';
-import type { SignedIn, SignInNews } from '../../src/vault/commands.ts';
+import type { SignedIn, SignInNews } from '../../src/vault/oauth-commands.ts';
 import type { PartitionId } from '../../src/vault/partition.ts';
 import { REDIRECT_ORIGIN } from '../../src/vault/redirect-uri.ts';
 import type { CheckedSignInRequest } from '../../src/vault/sign-in-request.ts';
@@ -11,7 +11,7 @@ import { Cancelled } from '../../src/vault/turns.ts';
 import type { TokenInfo } from '../../src/vault/types.ts';
 import type { Client } from '../vault/documents.ts';
 import { exchange } from '../vault/tokens.ts';
-import { inTurn } from '../vault/writes.ts';
+import { inTurn, onRemoval } from '../vault/writes.ts';
 import { type Authorization, authorizationUrl, checkIdToken, prepare, tokenRequestFor } from './openid.ts';
 import { closeSignInWindow, isOpen, openSignInWindow, showSignInWindow } from './sign-in-window.ts';
 
@@ -162,6 +162,7 @@ async function onRedirect(tabId: number, url: string): Promise<void> {
 }
 
 export function attachSignIn(): void {
+  onRemoval((removed, key) => cancelSignInsFor((partition, each) => partition === removed && (key ?? each) === each));
   browser.webRequest.onBeforeRequest.addListener(({ tabId, url }) => void onRedirect(tabId, url), {
     urls: [`${REDIRECT_ORIGIN}/*`],
     types: ['main_frame'],

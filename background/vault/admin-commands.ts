@@ -5,8 +5,9 @@ import type { Item } from '../../src/vault/item.ts';
 import { isExpired } from '../../src/vault/key-list.ts';
 import { parsePartition } from '../../src/vault/partition.ts';
 import { removeAndRevoke } from '../oauth/revocation.ts';
+import { cancelSignInsFor } from '../oauth/sign-in.ts';
 import type { Handlers } from '../router.ts';
-import { consentCommands } from './consent-commands.ts';
+import { consentCommands, withdrawPairs } from './consent-commands.ts';
 import { sitesOff, switchSite } from './site-switch.ts';
 import { vaultReady } from './startup.ts';
 import { allItems } from './store.ts';
@@ -36,8 +37,13 @@ export async function listKeys(): Promise<KeySummary[]> {
     .map(summaryOf);
 }
 
-export function forgetKeys(matches: (origin: string) => boolean): Promise<void> {
-  return removeWhere(({ origin }) => matches(origin), removeAndRevoke);
+export async function forgetKeys(matches: (origin: string) => boolean): Promise<void> {
+  // A worker that has just started does not know yet of a partition whose first sign-in is under way.
+  cancelSignInsFor((partition) => matches(parsePartition(partition).origin));
+  await Promise.all([
+    removeWhere(({ origin }) => matches(origin), removeAndRevoke),
+    withdrawPairs(({ page }) => matches(page)),
+  ]);
 }
 
 export const vaultAdminCommands: Handlers<VaultAdminCommands> = {

@@ -5,6 +5,7 @@ import type { KeepaliveRequest } from '../../src/vault/commands.ts';
 import { passesPreflight, unsafeHeadersOf } from '../../src/vault/consent.ts';
 import { MAX_KEEPALIVE_BYTES } from '../../src/vault/limits.ts';
 import { parsePartition } from '../../src/vault/partition.ts';
+import { signerFor } from '../oauth/proofs.ts';
 import type { Sender } from '../router.ts';
 import { preflight } from './consent.ts';
 import { fetchForPage } from './fetch-for-page.ts';
@@ -28,6 +29,10 @@ export async function sendKeepalive(request: KeepaliveRequest, sender: Sender): 
   const url = new URL(request.url);
   const headers = new Headers(request.headers);
 
+  const prove = async (nonce?: string): Promise<void> =>
+    headers.set('DPoP', await signerFor(stored)({ method, url: url.href, nonce }));
+  if (stored.item.dpop?.bound) await prove();
+
   const unsafe = unsafeHeadersOf(headers);
   if (url.origin !== pageOrigin && (unsafe.length > 0 || !/^(GET|HEAD|POST)$/.test(method))) {
     const reply = await preflight(partition, url, method, unsafe);
@@ -35,5 +40,8 @@ export async function sendKeepalive(request: KeepaliveRequest, sender: Sender): 
   }
   headers.set('Authorization', (await stored.open()).value);
   const init = { method, headers, body: isForm ? new URLSearchParams(body) : body };
-  await fetchForPage(partition, url, { ...init, redirect: 'manual' });
+  const send = (): Promise<Response | undefined> => fetchForPage(partition, url, { ...init, redirect: 'manual' });
+  const reply = await send();
+  const nonce = reply?.status === 401 && reply.headers.get('DPoP-Nonce');
+  if (nonce && stored.item.dpop?.bound) await prove(nonce).then(send);
 }

@@ -6,8 +6,10 @@ import { type Consents, isOwnSite, mergeConsents, withoutConsent } from '../../s
 import type { Item } from '../../src/vault/item.ts';
 import { parsePartition } from '../../src/vault/partition.ts';
 import { readMarker } from '../../src/vault/rules.ts';
+import { noProof } from '../../src/vault/token-request.ts';
 import { dueAt } from '../../src/vault/token-schedule.ts';
 import { bindingOrigin, malformed, noSuchKey, notBound, parseUrl } from '../../src/vault/validate.ts';
+import { signerFor } from '../oauth/proofs.ts';
 import type { Sender } from '../router.ts';
 import { asClient } from './as-client.ts';
 import { type Answer, askConsent } from './consent.ts';
@@ -26,6 +28,7 @@ export const LeaseInput = v.object({
   key: v.string(),
   kind: v.picklist(LEASE_KINDS),
   rejected: v.optional(v.pipe(v.string(), v.maxLength(100))),
+  unreachable: v.optional(v.pipe(v.string(), v.maxLength(100))),
   ahead: v.optional(v.boolean()),
   asksConsent: v.optional(v.boolean()),
   target: v.optional(
@@ -82,11 +85,20 @@ async function reachAll(item: Item, lease: ReturnType<typeof leaseFor>): Promise
 }
 
 export async function leaseWithValue(request: LeaseRequest, sender: Sender): Promise<{ grant: Grant; stored: Stored }> {
-  const { key, kind, rejected = '', ahead, asksConsent, target } = request;
-  const use = { arrived: nextMoment(), rejected: readMarker(rejected)?.revision };
+  const { key, kind, rejected = '', unreachable = '', ahead, asksConsent, target } = request;
+  const use = {
+    arrived: nextMoment(),
+    rejected: readMarker(rejected)?.revision,
+    unreachable: readMarker(unreachable)?.revision,
+  };
   const { stored, lease, sequence } = await asClient(sender, key, async (client, stepAside) => {
     const stored = await (ahead ? readItem(client.partition, key) : freshItem(client, key, use, stepAside));
     if (!stored) throw noSuchKey();
+    if (stored.item.dpop?.bound) {
+      if (kind === 'socket') throw noProof('A WebSocket');
+      // Made now, because a write may come between this grant and the call for a proof.
+      signerFor(stored);
+    }
     return { stored, lease: leaseFor(stored, kind), sequence: nextSequence() };
   });
   const { item } = stored;
@@ -98,6 +110,7 @@ export async function leaseWithValue(request: LeaseRequest, sender: Sender): Pro
     bound: item.origins,
     until: item.refresh ? dueAt(item.refresh, Date.now()) : item.expiresAt,
     refreshes: Boolean(item.refresh),
+    needsProof: item.dpop?.bound,
     sequence,
   };
   return { grant, stored };

@@ -19,8 +19,6 @@ import { directoryOf, touchItem } from './store.ts';
 import { exchange } from './tokens.ts';
 import { erase, inRemovalTurn, inTurn, put } from './writes.ts';
 
-export { asClient };
-
 export const originOf = (sender: Sender): string => parsePartition(partitionOf(sender)).origin;
 
 /** For a field that the shared checks look into, because they word their errors for the page. */

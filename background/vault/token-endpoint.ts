@@ -1,18 +1,15 @@
-// The background's fetch is free of CORS, so this gives the page no more reach than its own fetch would have.
+// Requests to an OAuth provider. Their replies count only where the page's own fetch could have read them.
 import { Refusal } from '../../src/errors.ts';
-import { randomId } from '../../src/vault/item.ts';
-import { MAX_EXCHANGES_UNDER_SITE, MAX_TOKEN_REPLY_BYTES, TOKEN_TIMEOUT_MS } from '../../src/vault/limits.ts';
-import { EXCHANGE_PREFIX } from '../../src/vault/marker.ts';
-import { type PartitionId, parsePartition, sitePrefix } from '../../src/vault/partition.ts';
-import { originRule } from '../../src/vault/rules.ts';
+import { isOwnSite } from '../../src/vault/consent.ts';
+import { MAX_TOKEN_REPLY_BYTES, TOKEN_TIMEOUT_MS } from '../../src/vault/limits.ts';
+import { type PartitionId, parsePartition } from '../../src/vault/partition.ts';
 import type { Send } from '../../src/vault/token-grant.ts';
 import { admits, type TokenReply } from '../../src/vault/token-reply.ts';
-import { overQuota } from '../../src/vault/validate.ts';
-import { addRules, removeRules } from './rule-writer.ts';
+import { askConsent } from './consent.ts';
+import { fetchForPage } from './fetch-for-page.ts';
 import { requireAccess } from './site-access.ts';
 
 const FORM_TYPE = 'application/x-www-form-urlencoded';
-const underWay: string[] = [];
 
 // One text for every cause, or a page could tell a closed port from a server that does not admit it.
 const noReply = (who: string): Refusal =>
@@ -34,7 +31,7 @@ async function limitedText(response: Response, who: string): Promise<string> {
   return text + decoder.decode();
 }
 
-export interface Outgoing {
+interface ProviderRequest {
   url: string;
   /** What errors call the server. */
   who: string;
@@ -45,53 +42,47 @@ export interface Outgoing {
   form?: Record<string, string>;
 }
 
-async function fetchWithOrigin(
-  { url, who, needsCors, headers, form }: Outgoing,
-  pageOrigin: string,
-): Promise<TokenReply> {
-  await requireAccess([new URL(url).origin]);
-  const fragment = `#${EXCHANGE_PREFIX}${randomId()}`;
-  const rule = await addRules([originRule(fragment, pageOrigin)]);
-  const ended = new AbortController();
-  const timer = setTimeout(() => ended.abort(), TOKEN_TIMEOUT_MS);
-  try {
-    const sentAt = Date.now();
-    const response = await fetch(url + fragment, {
-      method: form ? 'POST' : 'GET',
-      headers: { Accept: 'application/json', ...(form && { 'Content-Type': FORM_TYPE }), ...headers },
-      body: form && new URLSearchParams(form),
-      credentials: 'omit',
-      redirect: 'error',
-      cache: 'no-store',
-      signal: ended.signal,
-    });
-    if (needsCors && !admits(response.headers.get('Access-Control-Allow-Origin'), url, pageOrigin)) throw noReply(who);
-    return { status: response.status, headers: response.headers, body: await limitedText(response, who), sentAt };
-  } catch (error) {
-    throw error instanceof Refusal ? error : noReply(who);
-  } finally {
-    clearTimeout(timer);
-    ended.abort();
-    // Not awaited: a rotated token must reach the disk first.
-    void removeRules(rule);
-  }
+/** The servers that have admitted a partition since this worker started. */
+const consenting = new Set<string>();
+const MAX_CONSENTING = 1000;
+
+async function consents(partition: PartitionId, url: URL): Promise<boolean> {
+  const id = `${partition} ${url.origin}`;
+  if (consenting.has(id) || isOwnSite(parsePartition(partition).origin, url.origin)) return true;
+  if (typeof (await askConsent(partition, url, 'POST')) !== 'object') return false;
+  if (consenting.size >= MAX_CONSENTING) consenting.clear();
+  consenting.add(id);
+  return true;
 }
 
-export async function fetchAsPage(partition: PartitionId, request: Outgoing): Promise<TokenReply> {
-  const site = sitePrefix(partition);
-  if (underWay.filter((each) => each === site).length >= MAX_EXCHANGES_UNDER_SITE) {
-    throw overQuota(`At most ${MAX_EXCHANGES_UNDER_SITE} token requests may be under way for one site.`);
-  }
-  underWay.push(site);
-  return fetchWithOrigin(request, parsePartition(partition).origin).finally(() =>
-    underWay.splice(underWay.indexOf(site), 1),
-  );
+export async function askProvider(partition: PartitionId, request: ProviderRequest): Promise<TokenReply> {
+  const { who, needsCors, headers, form } = request;
+  const url = new URL(request.url);
+  const pageOrigin = parsePartition(partition).origin;
+  await requireAccess([url.origin]);
+  // A page's own Authorization or DPoP header would need a preflight. Without one, any page could try logins on a server.
+  if (Object.keys(headers ?? {}).length > 0 && !(await consents(partition, url))) throw noReply(who);
+
+  const init: RequestInit = {
+    method: form ? 'POST' : 'GET',
+    headers: { Accept: 'application/json', ...(form && { 'Content-Type': FORM_TYPE }), ...headers },
+    body: form && new URLSearchParams(form),
+    redirect: 'error',
+  };
+  const sentAt = Date.now();
+  let body = '';
+  const response = await fetchForPage(partition, url, init, {}, async (head) => {
+    if (needsCors && !admits(head.headers.get('Access-Control-Allow-Origin'), url.href, pageOrigin)) throw noReply(who);
+    body = await limitedText(head, who);
+  });
+  if (!response) throw noReply(who);
+  return { status: response.status, headers: response.headers, body, sentAt };
 }
 
 export const senderFor =
   (partition: PartitionId, more: Record<string, string> = {}): Send =>
   ({ endpoint, form, authorization }) =>
-    fetchAsPage(partition, {
+    askProvider(partition, {
       url: endpoint,
       who: 'The token endpoint',
       needsCors: true,

@@ -20,6 +20,11 @@ const listeners: ((partition: PartitionId) => void)[] = [];
 /** Calls `listener` after each write or removal is stored. */
 export const onKeysChanged = (listener: (partition: PartitionId) => void): void => void listeners.push(listener);
 
+const removalListeners: ((partition: PartitionId, key: string | null) => void)[] = [];
+
+/** Calls `listener` when a removal that someone asked for gets its turn, whether or not there is a key to remove. */
+export const onRemoval = (listener: (typeof removalListeners)[number]): void => void removalListeners.push(listener);
+
 type Task<T> = (stepAside: StepAside) => Promise<T>;
 
 function turnsWithRoom(partition: PartitionId, limit: number): Turns {
@@ -40,7 +45,10 @@ export async function inTurn<T>(partition: PartitionId, scope: Scope, task: Task
 
 /** The turn of a task that removes keys. It cancels what earlier calls on them wait for, and a full queue admits it. */
 export async function inRemovalTurn<T>(partition: PartitionId, key: string | null, task: Task<T>): Promise<T> {
-  return turnsWithRoom(partition, Number.POSITIVE_INFINITY).runRemoval(key, whenReady(task));
+  return turnsWithRoom(partition, Number.POSITIVE_INFINITY).runRemoval(key, (stepAside) => {
+    for (const listener of removalListeners) listener(partition, key);
+    return whenReady(task)(stepAside);
+  });
 }
 
 /** A write that is stored. Await `inForce` after the turn, so that a slow tab holds up no other call. */

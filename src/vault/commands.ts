@@ -1,9 +1,8 @@
-import type { Reply } from '../messages.ts';
 import type { AllowedPair, Consents } from './consent.ts';
 import type { Item } from './item.ts';
 import type { KeyUpdate } from './key-list.ts';
 import type { Partition, PartitionId } from './partition.ts';
-import type { ItemOptions, RedirectTerms, SignInRequest, TokenInfo, TokenRequest } from './types.ts';
+import type { ItemOptions, TokenInfo, TokenRequest } from './types.ts';
 
 /** OPTIONS has rules of its own, because the ordinary ones must not match a preflight. */
 export const LEASE_KINDS = ['request', 'options', 'socket'] as const;
@@ -23,6 +22,8 @@ export interface LeaseRequest {
   kind: LeaseKind;
   /** A marker whose token got a 401. */
   rejected?: string;
+  /** A marker whose request to another origin ended in a network error, which may hide a 401. */
+  unreachable?: string;
   /** No request is waiting, so a token that is due is not refreshed. */
   ahead?: boolean;
   /** The page's script names its targets. That of version 0.1.0 does not. */
@@ -49,6 +50,8 @@ export interface Grant {
   /** When to ask again: the item expires, or its token is due for a refresh. */
   until?: number;
   refreshes: boolean;
+  /** Each request needs a DPoP proof. */
+  needsProof?: boolean;
   /** Places the grant among the key updates. */
   sequence: number;
 }
@@ -76,29 +79,6 @@ export interface EventStreamCommands {
   'vault.beginStream': (input: { origin: string; lastEventId: string }) => string;
   /** Answers whether the request was refused or stopped, rather than lost on the network. */
   'vault.endStream': (input: { tag: string; failed: boolean }) => boolean;
-}
-
-export interface OAuthPageCommands {
-  'vault.refresh': (input: { key: string }) => TokenInfo;
-  /** Answers before the network does. Left unanswered, it could be sent again and undo a later write. */
-  'vault.signOut': (input: { key: string }) => { update: KeyUpdate; revocation: string };
-  'vault.revoked': (input: { revocation: string }) => boolean;
-  'vault.redirectUri': (input: RedirectTerms) => string;
-}
-
-/** What the page's script may ask of the relay. */
-export type PageCalls = VaultPageCommands &
-  EventStreamCommands &
-  Omit<OAuthPageCommands, 'vault.signIn' | 'vault.cancelSignIn'> & {
-    'vault.signIn': (input: { key: string; request: SignInRequest }) => SignedIn;
-  };
-
-export type SignedIn = { update: KeyUpdate; info: TokenInfo };
-
-/** From the background to the relay that started a sign-in. Without a reply, it asks whether that still waits. */
-export interface SignInNews {
-  signIn: string;
-  reply?: Reply<SignedIn>;
 }
 
 /** From the background to a document, which answers once none of its requests needs a retired marker. */

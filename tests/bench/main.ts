@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { extensionDirectory } from '../../cli/package-root.ts';
 import { BROWSER_NAMES } from '../../src/identity.ts';
+import { dpop } from './dpop.ts';
 import { makeEmptyExtension } from './empty-extension.ts';
 import { imageCalls } from './image-calls.ts';
 import { importing } from './importing.ts';
@@ -17,6 +18,7 @@ import { startUndriven } from './undriven.ts';
 const GROUPS = {
   load: [pageLoad, 'ours', 'bare', 'floor'],
   requests: [requests, 'ours', 'bare', 'floor', 'peer'],
+  dpop: [dpop, 'ours', 'peer'],
   polyfills: [polyfills, 'ours', 'bare'],
   images: [imageCalls, 'bare'],
   scale: [scale],

@@ -4,7 +4,7 @@ import { startProvider } from '../support/identity-provider.ts';
 import { script } from '../support/site.ts';
 
 /** Signs a tab in with @axa-fr/oidc-client, whose service worker then adds the token to requests for the site. */
-export async function signInWithPeer(tab) {
+export async function signInWithPeer(tab, { dpop = false } = {}) {
   const { site } = tab;
   const idp = await startProvider(site, { lifetime: { seconds: 3600 } });
   const configuration = {
@@ -15,6 +15,7 @@ export async function signInWithPeer(tab) {
     extras: { login_hint: 'one', prompt: 'consent' },
     service_worker_relative_url: '/OidcServiceWorker.js',
     service_worker_only: true,
+    demonstrating_proof_of_possession: dpop,
   };
   const contents = `import { OidcClient } from '@axa-fr/oidc-client';
     const client = OidcClient.getOrCreate(() => fetch)(${JSON.stringify(configuration)});
@@ -26,10 +27,11 @@ export async function signInWithPeer(tab) {
     '/OidcServiceWorker.js',
     script(readFileSync('node_modules/@axa-fr/oidc-client-service-worker/dist/OidcServiceWorker.js')),
   );
-  site.route(
-    '/OidcTrustedDomains.js',
-    script(`const trustedDomains = { default: ${JSON.stringify([idp.origin, site.origin])} };`),
-  );
+  const domains = [idp.origin, site.origin];
+  const trusted = dpop
+    ? { domains, demonstratingProofOfPossession: true, demonstratingProofOfPossessionOnlyWhenDpopHeaderPresent: false }
+    : domains;
+  site.route('/OidcTrustedDomains.js', script(`const trustedDomains = { default: ${JSON.stringify(trusted)} };`));
   for (const path of ['/login', '/callback']) tab.servePage(path, '<script src="/peer.js"></script>');
 
   await tab.goto('/login', '/callback');

@@ -172,3 +172,18 @@ test('refresh() calls that overlap share one exchange, in any tab', async ({ pag
   ]);
   expect(await page.evaluate(() => authStorage.protection)).toBe('vault');
 });
+
+test('a worker that is stopped under an exchange leaves no rule behind', async ({ page, driver, app }) => {
+  const look = () =>
+    driver.inExtension(async () => ({
+      rule: JSON.stringify(await chrome.declarativeNetRequest.getSessionRules()).includes('__authexchange_'),
+      wakeUp: Boolean(await chrome.alarms.get('vault-request-rule')),
+    }));
+  const held = heldRoute(app, '/token');
+  const failure = requestToken(page, '/token');
+  await held.arrived;
+  expect(await look()).toEqual({ rule: true, wakeUp: true });
+  await driver.interruptBackground();
+  expect(await failure).toMatchObject({ name: 'AbortError' });
+  await expect.poll(look).toMatchObject({ rule: false });
+});

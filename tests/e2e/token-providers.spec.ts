@@ -89,17 +89,21 @@ test("Keycloak's short refresh token is renewed in time, and an outage then cost
   page,
   app,
 }) => {
-  const short = { expires_in: 3600, refresh_expires_in: 6 };
+  const short = { expires_in: 3600, refresh_expires_in: 10 };
   const replies = [tokens(short), tokens({ ...short, access_token: 'B' }), json({}, 503, { 'retry-after': 120 })];
   app.route('/token', inTurn(...replies));
   await requestToken(page, '/token');
-  await until(page, Date.now() + 3000);
+  await until(page, Date.now() + 5000);
   expect(await keyedText(page, '/api', 'k')).toBe('Bearer B');
-  await until(page, Date.now() + 3000);
+  await until(page, Date.now() + 5000);
   expect([await twentyCalls(page), forms(app).length]).toEqual([['Bearer B'], 3]);
 });
 
-test("Cognito's client secret goes in a Basic header, and a wrong one opens no prompt", async ({ page, other }) => {
+test("Cognito's client secret goes in a Basic header, where CORS allows, and opens no prompt", async ({
+  page,
+  other,
+  serve,
+}) => {
   other.route('/token', tokens());
   other.route('/revoke', (request, response) =>
     (formOf(request).token === 'R' ? json({}) : json({ error: 'unsupported_token_type' }, 400))(request, response),
@@ -125,5 +129,41 @@ test("Cognito's client secret goes in a Basic header, and a wrong one opens no p
 
   other.route('/token', json({ error: 'invalid_client' }, 401, { 'www-authenticate': 'Basic realm="clients"' }));
   expect(await requestToken(page, other.url('/token'), request)).toMatchObject({ error: 'invalid_client' });
+  const silent = await serve({ host: 'silent.localhost' });
+  const logins = [];
+  silent.server.removeAllListeners('request').on('request', ({ headers }, response) => {
+    logins.push(headers.authorization);
+    response.end();
+  });
+  expect([(await requestToken(page, silent.url('/token'), request)).name, logins]).toEqual([
+    'NetworkError',
+    [undefined, undefined],
+  ]);
   expect(await requestToken(page, '/token', { clientAuth: 'jwt' })).toMatchObject({ name: 'TypeError' });
+});
+
+test('a token of unknown lifetime is refreshed once when its 401 has no CORS headers', async ({ page, app, other }) => {
+  other.route('/api', ({ headers }, response) => {
+    if (headers.authorization === 'Bearer B') return response.end('welcome');
+    response.removeHeader('access-control-allow-origin');
+    response.writeHead(401).end();
+  });
+  const url = other.url('/api');
+  const signIn = (...replies) => {
+    app.requests.length = 0;
+    app.route('/token', inTurn(...replies));
+    return requestToken(page, '/token', { origins: [other.origin] });
+  };
+  await signIn(tokens(), tokens({ access_token: 'B' }));
+  expect([await keyedText(page, url, 'k'), forms(app).length]).toEqual(['welcome', 2]);
+
+  await signIn(tokens(), tokens({ access_token: 'B' }));
+  expect(await page.evaluate(async (to) => [await xhr(to, 'k'), await xhr(to, 'k')], url)).toEqual([
+    'error',
+    'welcome',
+  ]);
+
+  await signIn(tokens());
+  for (let count = 0; count < 5; count++) expect(await keyedText(page, url, 'k')).toBe('TypeError');
+  expect(forms(app)).toHaveLength(2);
 });

@@ -34,6 +34,8 @@ export async function startProvider(app, { lifetime, requireNonce = false }) {
     },
     findAccount: (_, accountId) => ({ accountId, claims: () => ({ sub: accountId }) }),
     clientBasedCORS: (_, from) => from === app.origin,
+    // The built-in page loads a font from the web.
+    renderError: (context, { error_description }) => Object.assign(context, { type: 'text', body: error_description }),
     rotateRefreshToken: true,
     clockTolerance: 0,
     ttl: {
@@ -50,7 +52,7 @@ export async function startProvider(app, { lifetime, requireNonce = false }) {
   const requests = [];
   provider.use(async (context, next) => {
     await next();
-    if (context.path === '/token')
+    if (context.path === '/token' && context.method === 'POST')
       exchanges.push({ headers: context.headers, form: { ...context.oidc.body }, reply: context.body });
   });
   const callback = provider.callback();

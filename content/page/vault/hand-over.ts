@@ -3,17 +3,17 @@
 import { classOf, listen } from '../natives.ts';
 import { call, isLeaving } from './channel.ts';
 import type { Plan } from './fetch-plan.ts';
-import { isAwaited, type Lease } from './leases.ts';
+import { isCurrent, type Lease } from './leases.ts';
 
-/** Resolves as `lease.granted` does, unless the request was handed over. */
-export function grantedOrHandedOver({ url, method, init }: Plan, lease: Lease): Lease['granted'] {
+/** Resolves as `awaited`, a grant or a proof, does, unless the request was handed over. */
+export function unlessHandedOver<T>({ url, method, init }: Plan, lease: Lease, awaited: Promise<T>): Promise<T> {
   const isForm = classOf(init.body) === 'URLSearchParams';
   // No other body can be read at once.
-  if (!isForm && typeof (init.body ?? '') !== 'string') return lease.granted;
+  if (!init.keepalive || (!isForm && typeof (init.body ?? '') !== 'string')) return awaited;
   return new Promise((resolve, reject) => {
     const handOver = (): void => {
       // After a write, the key may be another account's.
-      if (init.signal?.aborted || !isAwaited(lease)) return;
+      if (init.signal?.aborted || !isCurrent(lease)) return;
       const body = init.body == null ? undefined : `${init.body}`;
       call('vault.sendKeepalive', { key: lease.key, url: url.href, method, headers: init.headers, body, isForm }).catch(
         () => {},
@@ -21,6 +21,6 @@ export function grantedOrHandedOver({ url, method, init }: Plan, lease: Lease): 
       reject(new DOMException('The page closed, so Auth Storage sent the request in its place.', 'AbortError'));
     };
     if (isLeaving()) handOver();
-    lease.granted.then(resolve, reject).finally(listen(window, 'pagehide', handOver, true));
+    awaited.then(resolve, reject).finally(listen(window, 'pagehide', handOver, true));
   });
 }

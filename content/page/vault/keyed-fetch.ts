@@ -2,9 +2,10 @@ import type { Grant } from '../../../src/vault/commands.ts';
 import { bindingOrigin } from '../../../src/vault/validate.ts';
 import { apply, classOf, listen } from '../natives.ts';
 import { type Plan, planFetch } from './fetch-plan.ts';
-import { grantedOrHandedOver } from './hand-over.ts';
+import { unlessHandedOver } from './hand-over.ts';
 import { acquire, awaitsConsent, type Lease, markRejected, type Need, recheck, release } from './leases.ts';
 import { keepIfQueued, mark } from './marking.ts';
+import { proofFor, wantsNonce } from './proofs.ts';
 import { destination, isSafe, keyFrom, kindOf, snapshot } from './request-parts.ts';
 
 const nativeFetch = fetch;
@@ -18,12 +19,18 @@ function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal | null | unde
   });
 }
 
+const waitFor = <T>(plan: Plan, lease: Lease, awaited: Promise<T>): Promise<T> =>
+  unlessAborted(unlessHandedOver(plan, lease, awaited), plan.init.signal);
+
 function send(plan: Plan, lease: Lease, grant: Grant): Promise<Response> {
   const { init } = plan;
   const [address, standIn] = mark(plan, lease, grant);
   // This page may be gone before it hears that the write failed.
   if (plan.standIn && !navigator.onLine) keepIfQueued(plan, grant, 0);
-  return apply(nativeFetch, window, [address, standIn ? { ...init, headers: [...init.headers, standIn] } : init]);
+  const headers = standIn ? [...init.headers, standIn] : init.headers;
+  const go = (list: string[][]): Promise<Response> => apply(nativeFetch, window, [address, { ...init, headers: list }]);
+  if (!grant.needsProof) return go(headers);
+  return waitFor(plan, lease, proofFor(plan, lease, grant)).then((proof) => go([...headers, ['DPoP', proof]]));
 }
 
 function renew(lease: Lease, need: Need): Lease {
@@ -47,16 +54,16 @@ export async function keyedFetch(
 
   let lease = acquire(key, kindOf(plan.method), plan);
   try {
-    if (!lease.grant || lease.grant.refreshes) init.body = snapshot(init.body);
+    if (!lease.grant || lease.grant.refreshes || lease.grant.needsProof) init.body = snapshot(init.body);
     if (plan.reading) {
       const blob = await unlessAborted(plan.reading, init.signal);
       // Firefox has no Request.body to tell an empty body from none. The Content-Type is among the headers already.
       init.body = blob.size > 0 ? blob.slice() : undefined;
     }
-    for (let retried = false; ; retried = true) {
-      const grant =
-        lease.grant ??
-        (await unlessAborted(init.keepalive ? grantedOrHandedOver(plan, lease) : lease.granted, init.signal));
+    // A request is repeated once for each of these.
+    let [retried, gotNonce, followed] = [false, false, false];
+    for (;;) {
+      const grant = lease.grant ?? (await waitFor(plan, lease, lease.granted));
       const tag = onGrant?.(grant);
       if (tag) plan.tag = await unlessAborted(tag, init.signal);
       const sent = send(plan, lease, grant);
@@ -67,24 +74,38 @@ export async function keyedFetch(
         if (init.signal?.aborted) throw error;
         keepIfQueued(plan, grant, 0);
         if (retried) throw error;
-        recheck(lease);
+        recheck(lease, plan.url);
         // Nothing shows whether the request was blocked or sent, so only a safe one goes again.
         if (!safe) throw error;
         lease = renew(lease, plan);
         if ((await unlessAborted(lease.granted, init.signal)).marker === grant.marker) throw error;
+        retried = true;
         continue;
       }
       if (!plan.noCors) keepIfQueued(plan, grant, response.status);
-      if (retried) return response;
 
       const url = response.redirected ? destination(response.url) : undefined;
       // After a redirect, the first server has acted on the request already.
       const repeatable = classOf(init.body) !== 'ReadableStream' && (safe || !url);
-      if (url && awaitsConsent(grant, url)) {
+      const { status, headers } = response;
+      const lacksNonce = grant.needsProof && wantsNonce(plan, url ?? plan.url, status, (name) => headers.get(name));
+      if (grant.needsProof && url && status === 401) {
+        // The proof named the first URL.
+        if (followed || !safe || !grant.bound.includes(url.origin)) return response;
+        followed = true;
+        lease = renew(lease, Object.assign(plan, { url, written: url.href }));
+      } else if (lacksNonce) {
+        if (gotNonce || !repeatable) return response;
+        gotNonce = true;
+      } else if (retried) {
+        return response;
+      } else if (url && awaitsConsent(grant, url)) {
+        retried = true;
         lease = renew(lease, { ...plan, url });
         if (!(await lease.granted.catch(() => false)) || !repeatable) return response;
       } else {
-        if (response.status !== 401 || !grant.refreshes) return response;
+        if (status !== 401 || !grant.refreshes) return response;
+        retried = true;
         if (url && !grant.origins.includes(bindingOrigin(url))) return response;
         markRejected(lease);
         if (!repeatable) return response;

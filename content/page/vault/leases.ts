@@ -16,6 +16,8 @@ export interface Lease {
   rejected?: boolean;
   /** A request with it failed, perhaps because the marker is dead. */
   doubted?: boolean;
+  /** That request went to another origin, so CORS may have hidden a 401. */
+  unreachable?: string;
   /** The origins that were asked about cookies, so that a no is not asked again at each request. */
   askedCookies: string[];
 }
@@ -86,6 +88,7 @@ export function acquire(key: string, kind: LeaseKind, need?: Need): Lease {
       key,
       kind,
       rejected: live?.rejected ? grant?.marker : undefined,
+      unreachable: live?.unreachable,
       target: need && !settled ? targetOf(need) : undefined,
     });
     if (!lease || !need?.urgent || (due && !grant.refreshes)) lease = next;
@@ -120,11 +123,12 @@ function heldLike({ key, kind, grant }: Lease): Lease | undefined {
 }
 
 /** A network error may mean that the marker is dead, if this document was frozen when it was retired. */
-export function recheck(lease: Lease): void {
+export function recheck(lease: Lease, url?: URL): void {
   const live = heldLike(lease);
   if (!live) return;
   live.doubted = true;
-  if (!live.rejected) ask({ key: live.key, kind: live.kind });
+  if (url && url.origin !== pageOrigin) live.unreachable = live.grant?.marker;
+  if (!live.rejected) ask({ key: live.key, kind: live.kind, unreachable: live.unreachable });
 }
 
 /** After a 401, so that the key's next use refreshes it. */
@@ -137,8 +141,8 @@ export function markRejected(lease: Lease): void {
 export const awaitsConsent = (grant: Grant | undefined, url: URL): boolean =>
   Boolean(grant?.bound.includes(url.origin) && !grant.origins.includes(url.origin));
 
-/** Whether its grant is still on its way, with no write by this document since it was asked for. */
-export const isAwaited = (lease: Lease): boolean => [...asked.values()].includes(lease);
+/** Whether there has been no write since it was asked for, as far as this document knows. */
+export const isCurrent = (lease: Lease): boolean => [...asked.values()].includes(lease) || Boolean(heldLike(lease));
 
 /** Why a synchronous request has no marker. */
 export function cannotWait(key: string, url: URL): unknown {

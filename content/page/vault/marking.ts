@@ -16,6 +16,8 @@ export interface Outgoing extends Need {
   noStore?: boolean;
   /** The browser would drop an Authorization header from it. */
   noCors?: boolean;
+  /** The nonce in its last DPoP proof. */
+  nonce?: string;
   /** Singles out one connection of an EventSource for the background. */
   tag?: string;
 }

@@ -1,7 +1,11 @@
 // authKey may be set after open(), so a keyed send opens the request again with the marker and repeats its headers.
+import type { Grant } from '../../../src/vault/commands.ts';
+import { noProof } from '../../../src/vault/token-request.ts';
 import { apply, dispatch, report } from '../natives.ts';
+import { asPageError } from './channel.ts';
 import { acquire, awaitsConsent, cannotWait, type Lease, markRejected, recheck, release } from './leases.ts';
 import { keepIfQueued, mark, type Outgoing, underServiceWorker } from './marking.ts';
+import { proofFor, wantsNonce } from './proofs.ts';
 import { conflict, destination, isSafe, keyFrom, kindOf, snapshot } from './request-parts.ts';
 
 /** One use of an XMLHttpRequest, from open() on. */
@@ -20,27 +24,40 @@ export interface Use {
   lease?: Lease;
   request?: Outgoing;
   released?: boolean;
+  /** Sends a DPoP request again with a new proof. It works once. */
+  repeat?: () => void;
 }
 
 const { open, setRequestHeader, send } = XMLHttpRequest.prototype;
 
-type Marked = ReturnType<typeof mark>;
+/** The address, and headers to add. */
+type Marked = [address: string, ...headers: ([string, string] | undefined)[]];
 
 export function finish(use: Use): void {
   if (use.lease && !use.released) release(use.lease);
   use.released = true;
 }
 
+/** Chromium logs an error when getResponseHeader asks for one that CORS hides. */
+const exposedHeader = (xhr: XMLHttpRequest, name: string): string | null =>
+  new RegExp(`^${name}: (.*)`, 'im').exec(xhr.getAllResponseHeaders())?.[1] ?? null;
+
 /** The head of the reply has arrived, or with status 0 the request has failed. */
 export function answered(use: Use, failed?: boolean): void {
   const { xhr, lease, request } = use;
   if (!lease || !request) return;
   if (failed || xhr.status) keepIfQueued(request, lease.grant, xhr.status);
-  if (failed) recheck(lease);
+  if (failed) recheck(lease, request.url);
   const url = xhr.responseURL ? destination(xhr.responseURL) : request.url;
+  const lacksNonce =
+    lease.grant?.needsProof && wantsNonce(request, url, xhr.status, (name) => exposedHeader(xhr, name));
+  if (lacksNonce && use.repeat && url.pathname === request.url.pathname) {
+    use.repeat();
+    return;
+  }
   // An XMLHttpRequest cannot be repeated unseen, so both of these are for the key's next use.
   if (awaitsConsent(lease.grant, url)) release(acquire(lease.key, lease.kind, { ...request, url }));
-  else if (xhr.status === 401 && lease.grant?.refreshes) markRejected(lease);
+  else if (xhr.status === 401 && !lacksNonce && lease.grant?.refreshes) markRejected(lease);
   finish(use);
 }
 
@@ -92,10 +109,11 @@ export function sendKeyed(use: Use, key: unknown, given: unknown): void {
   const { xhr, args, headers } = use;
   const isAsync = args.length < 3 || Boolean(args[2]);
   const method = `${args[0]}`.toUpperCase();
+  const hasBody = Boolean(given) && !isSafe(method);
   let body = given;
-  const go = ([url, standIn]: Marked): void => {
+  const go = ([url, ...added]: Marked): void => {
     apply(open, xhr, [args[0], url, isAsync]);
-    for (const header of standIn ? [...headers, standIn] : headers) apply(setRequestHeader, xhr, header);
+    for (const header of [...headers, ...added]) if (header) apply(setRequestHeader, xhr, header);
     apply(send, xhr, [body]);
   };
 
@@ -115,9 +133,25 @@ export function sendKeyed(use: Use, key: unknown, given: unknown): void {
     const lease = acquire(keyFrom(key), kindOf(method), request);
     Object.assign(use, { lease, request, released: false });
     if (!lease.grant && !isAsync) throw cannotWait(lease.key, request.url);
-    address = lease.grant
-      ? mark(request, lease, lease.grant)
-      : lease.granted.then((grant) => mark(request, lease, grant));
+    const prepare = (grant: Grant): Marked | Promise<Marked> => {
+      const marked = mark(request, lease, grant);
+      if (!grant.needsProof) return marked;
+      if (!isAsync) throw asPageError(noProof('A synchronous request'));
+      return proofFor(request, lease, grant).then(
+        (proof): Marked => [...marked, ['DPoP', proof]],
+        (error: unknown) => {
+          recheck(lease);
+          throw error;
+        },
+      );
+    };
+    address = lease.grant ? prepare(lease.grant) : lease.granted.then(prepare);
+    use.repeat = () => {
+      use.repeat = undefined;
+      withhold(use, lease.granted.then(prepare), go, hasBody);
+      // This ends the refused request without an event.
+      apply(open, xhr, [args[0], request.url.href]);
+    };
   } catch (error) {
     finish(use);
     use.sent = isAsync;
@@ -127,7 +161,7 @@ export function sendKeyed(use: Use, key: unknown, given: unknown): void {
 
   if (!Array.isArray(address)) {
     body = snapshot(given);
-    withhold(use, address, go, Boolean(body) && !isSafe(method));
+    withhold(use, address, go, hasBody);
     return;
   }
   try {

@@ -1,0 +1,54 @@
+// Signs the DPoP proofs of pages' requests.
+import { Refusal } from '../../src/errors.ts';
+import { lazy } from '../../src/lazy.ts';
+import type { ProofRequest } from '../../src/vault/oauth-commands.ts';
+import type { PartitionId } from '../../src/vault/partition.ts';
+import { accessTokenOf } from '../../src/vault/token-grant.ts';
+import { noSuchKey, notBound, parseUrl } from '../../src/vault/validate.ts';
+import type { Stored } from '../vault/disk.ts';
+import { readItem } from '../vault/store.ts';
+import { inTurn } from '../vault/writes.ts';
+import { keyPairOf, makeProof } from './dpop.ts';
+
+export type Signer = (request: ProofRequest) => Promise<string>;
+
+/** By partition and revision. One outlasts its item briefly, for requests that were made before the write. */
+const signers = new Map<string, Signer>();
+const SIGNER_KEPT_MS = 30_000;
+
+export function signerFor({ item, open }: Stored): Signer {
+  const name = `${item.partition} ${item.revision}`;
+  const known = signers.get(name);
+  if (known) return known;
+  const opened = lazy(async () => {
+    const secret = await open();
+    return { keyPair: await keyPairOf(item, secret), accessToken: accessTokenOf(secret) };
+  });
+  const signer: Signer = async (request) => {
+    const origin = parseUrl(request.url)?.origin ?? '';
+    if (!item.origins.includes(origin)) throw notBound(origin);
+    const { keyPair, accessToken } = await opened();
+    return makeProof(keyPair, { ...request, accessToken });
+  };
+  signers.set(name, signer);
+  setTimeout(() => signers.delete(name), SIGNER_KEPT_MS);
+  return signer;
+}
+
+export async function signProofs(
+  partition: PartitionId,
+  key: string,
+  revision: string | undefined,
+  requests: ProofRequest[],
+): Promise<string[]> {
+  const known = (): Signer | undefined => signers.get(`${partition} ${revision}`);
+  const read = async (): Promise<Signer> => {
+    const stored = await readItem(partition, key);
+    if (!stored) throw noSuchKey();
+    if (stored.item.revision !== revision || !stored.item.dpop?.bound)
+      throw new Refusal('AbortError', 'The authKey changed while the request waited for its proof.');
+    return signerFor(stored);
+  };
+  const signer = known() ?? (await inTurn(partition, undefined, async () => known() ?? read()));
+  return Promise.all(requests.map((request) => signer(request)));
+}
