@@ -16,6 +16,8 @@ const MINIMUM = {
 
 /** Features that are newer than a browser's minimum, and why that does no harm. */
 const HARMLESS = [
+  // Without it, an ancestor that cannot be read counts as an opaque origin.
+  /^firefox api\.Location\.ancestorOrigins$/,
   // The word is used for tabs, not in this filter.
   /^firefox .*onUpdated\.filter\.cookieStoreId$/,
   // An alarm's name is given as the first argument, not in the options.
