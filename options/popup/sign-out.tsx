@@ -31,7 +31,7 @@ export function SignOut({ tab: { tabId, origin }, site, onProgress }: Props): JS
     <>
       <p>This removes its keys and saved logins, and revokes the tokens where the provider offers that.</p>
       <Switch checked={siteData} onChange={setSiteData}>
-        Also delete its cookies and this page's storage
+        Also delete its cookies and this page's localStorage
       </Switch>
     </>
   );
