@@ -13,20 +13,29 @@ export interface Machine {
 
 const DEBIAN_PACKAGES = { chromium: 'chromium', firefox: 'firefox-esr' };
 
-function thisMachine(): Machine {
+export function thisMachine(): Machine {
   // Ubuntu is not Debian here: its browser packages are confined snaps.
   const debian = existsSync('/etc/os-release') && /^ID="?debian"?$/m.test(readFileSync('/etc/os-release', 'utf8'));
   return { platform: process.platform, debian, root: process.getuid?.() === 0 };
 }
 
-/** The commands that install a browser without asking anything; none where a person must do it. */
-export function installSteps(name: BrowserName, machine: Machine): [string, ...string[]][] {
-  if (machine.debian && machine.root) {
-    return [
-      ['apt-get', 'update'],
-      ['apt-get', 'install', '-y', '--no-install-recommends', DEBIAN_PACKAGES[name]],
-    ];
+type Step = [string, ...string[]];
+
+export const aptSteps = (packages: string[]): Step[] => [
+  ['apt-get', 'update'],
+  ['apt-get', 'install', '-y', '--no-install-recommends', ...packages],
+];
+
+export function runSteps(missing: string, steps: Step[]): void {
+  for (const [command, ...args] of steps) {
+    console.error(`No ${missing} found. Installing it: ${[command, ...args].join(' ')}`);
+    spawnSync(command, args, { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' }, stdio: ['ignore', 2, 2] });
   }
+}
+
+/** The commands that install a browser without asking anything; none where a person must do it. */
+export function installSteps(name: BrowserName, machine: Machine): Step[] {
+  if (machine.debian && machine.root) return aptSteps([DEBIAN_PACKAGES[name]]);
   if (name === 'firefox') return [];
   return [[process.execPath, ownPlaywrightCommand(), 'install', '--no-shell', 'chromium']];
 }
@@ -45,11 +54,7 @@ export function ensureBrowser(name: BrowserName, chromium?: BrowserType): string
   if (found) return found;
 
   const machine = thisMachine();
-  for (const [command, ...args] of installSteps(name, machine)) {
-    console.error(`No ${name} found. Installing it: ${[command, ...args].join(' ')}`);
-    const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
-    spawnSync(command, args, { env, stdio: ['ignore', 2, 2] });
-  }
+  runSteps(name, installSteps(name, machine));
   const installed = findBrowser(name);
   if (installed) return installed;
   throw new Error(
