@@ -3,7 +3,7 @@
 import browser from 'webextension-polyfill';
 import type { CookieStore } from '../src/cookie-store.ts';
 import { digest } from '../src/session/digest.ts';
-import { isOwnName } from '../src/session/state.ts';
+import { isOwnName } from '../src/session/own-names.ts';
 import { isFirefox } from '../src/target.ts';
 
 export interface Mark {

@@ -16,7 +16,7 @@ const USAGE = `Usage:
   auth-storage redirect-uri APP ISSUER [--origin ORIGIN]...
 
 open     Starts a browser with the extension, until its window closes or you press Ctrl+C.
-         With --profile-dir, the session is loaded from and saved to Servo's four files in DIR.
+         With --profile-dir, the session is loaded from and saved to the files in DIR.
 convert  Rewrites a session file or a Servo profile folder in another format.
          Without --to, the name of OUT decides. OUT may be - for standard output.
          A bundle's passphrase is asked for, or taken from AUTH_STORAGE_PASSPHRASE.
@@ -59,7 +59,7 @@ async function runOpen(args: string[]): Promise<void> {
   if (positionals.length > 1) throw new UsageError('open takes one URL at most.');
   if (values['profile-dir'] === '') throw new UsageError('--profile-dir needs a folder.');
   const url = positionals[0] === undefined ? undefined : parseUrl(positionals[0]);
-  // Only this command needs Playwright, which is slow to load and may not be installed.
+  // Only this command needs Playwright, which is slow to load.
   const { open } = await import('./open.ts');
   await open({ browser, url, directory: values['profile-dir'], headless: values.headless ?? false });
 }

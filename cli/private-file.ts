@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { readFile, realpath, stat } from 'node:fs/promises';
 import { getSystemErrorMap } from 'node:util';
 import { checkFileSize } from '../src/session/limits.ts';
@@ -18,6 +19,8 @@ export async function readLimited(path: string): Promise<Uint8Array> {
   checkFileSize((await stat(path)).size);
   return readFile(path);
 }
+
+export const sha256 = (content: Uint8Array | string): string => createHash('sha256').update(content).digest('hex');
 
 export const errorCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException).code;
 

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -6,14 +6,14 @@ import * as v from 'valibot';
 import type { BrowserName } from '../src/identity.ts';
 import { Collector } from '../src/session/collector.ts';
 import { fit } from '../src/session/fit.ts';
-import { readServoFile, SERVO_FILES } from '../src/session/formats/servo-profile.ts';
+import { needsFile, PROFILE_FILES, readProfileFile } from '../src/session/formats/servo-profile.ts';
+import { isOwnName } from '../src/session/own-names.ts';
 import {
   type Cookie,
   cookieId,
   isExpired,
-  isOwnName,
-  KINDS,
-  type Kind,
+  LISTED_KINDS,
+  type ListedKind,
   type Skipped,
   type State,
 } from '../src/session/state.ts';
@@ -21,7 +21,7 @@ import { importState, type Send } from '../src/session/transfer.ts';
 import { countedKind } from '../src/session/wording.ts';
 import { writeSession } from '../src/session/write.ts';
 import type { Link } from './link.ts';
-import { errorCode, explain, readLimited, writePrivate } from './private-file.ts';
+import { errorCode, explain, readLimited, sha256, writePrivate } from './private-file.ts';
 import { unreadFolders } from './servo-folder.ts';
 import { report } from './terminal.ts';
 
@@ -43,15 +43,13 @@ interface Found {
   warnings: Skipped[];
 }
 
-const sha256 = (content: Uint8Array | string): string => createHash('sha256').update(content).digest('hex');
-
-/** Keeps Servo's four files in a folder and the state of the browser that was opened on it the same. */
+/** Keeps a folder's files, but for indexed_db.json, and the state of the browser that was opened on it the same. */
 export class ProfileFiles {
-  readonly #unreadable = new Set<Kind>();
-  readonly #due = new Set<Kind>();
+  readonly #unreadable = new Set<ListedKind>();
+  readonly #due = new Set<ListedKind>();
   /** Digests of the states, since a file has the time of writing in it. */
-  readonly #written = new Map<Kind, string>();
-  readonly #failures = new Map<Kind, Error>();
+  readonly #written = new Map<ListedKind, string>();
+  readonly #failures = new Map<ListedKind, Error>();
   /** Cookies that this browser would not take, such as a container's in Chromium. They stay in the file. */
   #passedOn: Cookie[] = [];
   #ledger: Ledger = { version: 1, id: '', files: {}, refused: [] };
@@ -67,9 +65,9 @@ export class ProfileFiles {
     return join(this.folder, this.browser, 'auth-storage-files.json');
   }
 
-  #leaveAlone(kind: Kind, reason: string): void {
+  #leaveAlone(kind: ListedKind, reason: string): void {
     this.#unreadable.add(kind);
-    const path = join(this.folder, SERVO_FILES[kind].fileName);
+    const path = join(this.folder, PROFILE_FILES[kind].fileName);
     console.error(`Cannot read ${path}: ${reason} It is left as it is, and not saved to.`);
   }
 
@@ -81,12 +79,12 @@ export class ProfileFiles {
     return [...kept, ...this.#passedOn];
   }
 
-  async #find(kind: Kind): Promise<Found | undefined> {
-    const { fileName } = SERVO_FILES[kind];
+  async #find(kind: ListedKind): Promise<Found | undefined> {
+    const { fileName } = PROFILE_FILES[kind];
     const path = join(this.folder, fileName);
     try {
       const [bytes, out] = [await readLimited(path), new Collector(Date.now())];
-      readServoFile(kind, bytes, out);
+      readProfileFile(kind, bytes, out);
       return { digest: sha256(bytes), state: out.state(), skipped: out.skipped, warnings: out.warnings };
     } catch (error) {
       if (errorCode(error) === 'ENOENT') return undefined;
@@ -106,7 +104,7 @@ export class ProfileFiles {
       .catch(() => undefined);
     this.#ledger = known?.id === id ? known : { version: 1, id, files: {}, refused: [] };
     report({ skipped: unreadFolders(this.folder) });
-    for (const kind of KINDS) {
+    for (const kind of LISTED_KINDS) {
       const found = await this.#find(kind);
       if (!found) continue;
       if (!this.#ledger.files[kind]?.includes(found.digest)) await this.#replace(kind, found);
@@ -115,19 +113,21 @@ export class ProfileFiles {
         this.#passedOn = found.state.cookies.filter((cookie) => refused.has(cookieId(cookie)));
       }
     }
-    this.link.on('changed', (kind) => this.#schedule([kind]));
+    this.link.on('changed', (kind) => kind !== 'databases' && this.#schedule([kind]));
     // Changes may have gone unheard while the background was stopped.
-    this.link.on('connected', () => this.#schedule(KINDS));
-    this.#schedule(KINDS);
+    this.link.on('connected', () => this.#schedule(LISTED_KINDS));
+    this.#schedule(LISTED_KINDS);
     await this.#writing;
   }
 
-  async #replace(kind: Kind, { state, skipped, warnings }: Found): Promise<void> {
-    const { fileName } = SERVO_FILES[kind];
+  async #replace(kind: ListedKind, { state, skipped, warnings }: Found): Promise<void> {
+    const { fileName } = PROFILE_FILES[kind];
     let count = state[kind].length;
     report({ skipped, warnings });
     if (kind === 'storage') {
       await this.link.send('link.replaceStorage', { storage: state.storage });
+    } else if (kind === 'sessionStorage') {
+      await this.link.send('link.replaceSessionStorage', { sessionStorage: state.sessionStorage });
     } else {
       await this.link.send('link.clear', { kind });
       const outcome = await importState(state, this.link.send as Send);
@@ -139,23 +139,25 @@ export class ProfileFiles {
     if (count > 0) console.error(`Loaded ${countedKind(count, kind)} from ${fileName}.`);
   }
 
-  async #write(kind: Kind): Promise<void> {
-    const [format, state] = [SERVO_FILES[kind], await this.link.send('link.kept', { kind })];
+  async #write(kind: ListedKind): Promise<void> {
+    const [format, state] = [PROFILE_FILES[kind], await this.link.send('link.kept', { kind })];
     if (kind === 'cookies') state.cookies = this.#withPassedOn(state.cookies.filter(({ name }) => !isOwnName(name)));
     const digest = sha256(JSON.stringify(state));
     if (this.#written.get(kind) === digest) return;
+    const path = join(this.folder, format.fileName);
+    if (!needsFile(state, kind) && !existsSync(path)) return;
     const bytes = await writeSession(fit(state, format).state, format);
     const note = (digests: string[]): Promise<void> => {
       this.#ledger.files[kind] = digests;
       return writePrivate(this.#ledgerPath, JSON.stringify(this.#ledger));
     };
     await note([...(this.#ledger.files[kind] ?? []).slice(0, 1), sha256(bytes)]);
-    await writePrivate(join(this.folder, format.fileName), bytes);
+    await writePrivate(path, bytes);
     await note([sha256(bytes)]);
     this.#written.set(kind, digest);
   }
 
-  #schedule(kinds: readonly Kind[]): void {
+  #schedule(kinds: readonly ListedKind[]): void {
     for (const kind of kinds) if (!this.#unreadable.has(kind)) this.#due.add(kind);
     if (this.#due.size > 0) this.#writing ??= this.#drain();
   }
@@ -170,7 +172,7 @@ export class ProfileFiles {
       } catch (error) {
         if ((error as Error).name === 'AbortError') continue;
         if (!this.#failures.has(kind))
-          console.error(`${SERVO_FILES[kind].fileName} was not saved. ${(error as Error).message}`);
+          console.error(`${PROFILE_FILES[kind].fileName} was not saved. ${(error as Error).message}`);
         this.#failures.set(kind, error as Error);
       }
       // A site that changes a cookie without pause gets half of the time at most.
@@ -183,7 +185,7 @@ export class ProfileFiles {
   async finish(): Promise<void> {
     await this.link.send('link.flush', null).catch(() => {});
     this.link.removeAllListeners('changed');
-    this.#schedule(KINDS);
+    this.#schedule(LISTED_KINDS);
     await this.#writing;
     const [failure] = this.#failures.values();
     if (failure) throw failure;

@@ -1,10 +1,12 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { BROWSER_NAMES } from '../src/identity.ts';
 import { Collector } from '../src/session/collector.ts';
 import {
-  readServoFile,
-  SERVO_FILES,
+  needsFile,
+  PROFILE_FILES,
+  readProfileFile,
   SQLITE_FOLDERS,
   servoZip,
   sqliteSkipped,
@@ -13,6 +15,7 @@ import type { Reading } from '../src/session/read.ts';
 import { hasEntries, KINDS, type Skipped, type State } from '../src/session/state.ts';
 import { writeSession } from '../src/session/write.ts';
 import { readLimited, writePrivate } from './private-file.ts';
+import { interruptedWarning, ProfileDatabases } from './profile-databases.ts';
 
 export function unreadFolders(folder: string): Skipped[] {
   return readdirSync(folder)
@@ -22,9 +25,11 @@ export function unreadFolders(folder: string): Skipped[] {
 
 export async function readFolder(folder: string): Promise<Reading> {
   const [out, unread] = [new Collector(Date.now()), unreadFolders(folder)];
-  const present = KINDS.filter((kind) => existsSync(join(folder, SERVO_FILES[kind].fileName)));
+  const present = KINDS.filter((kind) => existsSync(join(folder, PROFILE_FILES[kind].fileName)));
   if (present.length + unread.length === 0) throw new Error("The folder has none of Servo's four files.");
-  for (const kind of present) readServoFile(kind, await readLimited(join(folder, SERVO_FILES[kind].fileName)), out);
+  for (const kind of present) readProfileFile(kind, await readLimited(join(folder, PROFILE_FILES[kind].fileName)), out);
+  const interrupted = BROWSER_NAMES.filter((browser) => new ProfileDatabases(folder, browser).wasInterrupted);
+  out.warnings.push(...interrupted.map(interruptedWarning));
   return { format: servoZip, state: out.state(), skipped: [...out.skipped, ...unread], warnings: out.warnings };
 }
 
@@ -32,9 +37,10 @@ export async function readFolder(folder: string): Promise<Reading> {
 export async function writeFolder(folder: string, state: State): Promise<void> {
   const files = new Map<string, Uint8Array>();
   for (const kind of KINDS) {
-    const path = join(folder, SERVO_FILES[kind].fileName);
+    const path = join(folder, PROFILE_FILES[kind].fileName);
     // A cookies.txt converted into a profile must not empty that profile's other files.
-    if (hasEntries(state, kind) || !existsSync(path)) files.set(path, await writeSession(state, SERVO_FILES[kind]));
+    if (hasEntries(state, kind) || (needsFile(state, kind) && !existsSync(path)))
+      files.set(path, await writeSession(state, PROFILE_FILES[kind]));
   }
   await mkdir(folder, { recursive: true, mode: 0o700 });
   for (const [path, bytes] of files) await writePrivate(path, bytes);

@@ -1,16 +1,13 @@
-import type { BrowserContext, Page } from '@playwright/test';
-import { BLANK_PATH, changesFor, digestOfItems, dumpLocalStorage, settleItems } from '../src/session/local-storage.ts';
+import type { BrowserContext, Page } from 'playwright-core';
+import { changesFor, digestOfItems, dumpStorage, settleItems } from '../src/session/local-storage.ts';
+import { inBlankTab, withBlankPages } from './blank-page.ts';
 import type { Link } from './link.ts';
 
 /** Each costs a page load at start-up. The rest get their items at their first visit, with one reload. */
 const MAX_ORIGINS = 20;
 
 async function writeOrigin(page: Page, link: Link, origin: string): Promise<void> {
-  await page.goto(origin + BLANK_PATH, { timeout: 10_000 });
-  const dump = await page.evaluate(dumpLocalStorage);
-  // HSTS may have turned an http origin into another one.
-  if (dump.origin !== origin) return;
-  const items = settleItems(dump.items);
+  const items = settleItems((await page.evaluate(dumpStorage, 'localStorage' as const)).items);
   const write = await link.send('link.visit', { origin, digest: digestOfItems(items) });
   if (!write) return;
   await page.evaluate(
@@ -34,10 +31,33 @@ export async function writeStorage(context: BrowserContext, link: Link, url: URL
     MAX_ORIGINS,
   );
   if (origins.length === 0) return;
-  const page = await context.newPage();
-  const blank = '<!doctype html><title>Loading your session</title><link rel="icon" href="data:,">';
-  await page.route('**/*', (route) => route.fulfill({ contentType: 'text/html', body: blank }));
-  // An origin that fails here goes on waiting for its first visit.
-  for (const origin of origins) await writeOrigin(page, link, origin).catch(() => {});
-  await page.close();
+  await inBlankTab(context, async (page, visit) => {
+    for (const origin of origins) {
+      // An origin that fails here goes on waiting for its first visit.
+      await visit(origin)
+        .then(() => writeOrigin(page, link, origin))
+        .catch(() => {});
+    }
+  });
+}
+
+/**
+ * Gives a tab the loaded sessionStorage of the URL's origin. Answers whether it did: the tab is then a blank page
+ * under that URL, so that a reload opens it and leaves nothing behind in the history.
+ */
+export async function writeSessionStorage(page: Page, link: Link, { origin, href }: URL): Promise<boolean> {
+  const { sessionStorage: loaded } = await link.send('link.kept', { kind: 'sessionStorage' });
+  if (!loaded.some((entry) => entry.origin === origin)) return false;
+  return withBlankPages(page, async (visit) => {
+    await visit(origin);
+    const items = (await link.send('link.takeSessionStorage', { origin })) ?? [];
+    await page.evaluate(
+      ([pairs, address]) => {
+        for (const [key, value] of pairs) sessionStorage.setItem(key, value);
+        history.replaceState(null, '', address);
+      },
+      [items, href] as const,
+    );
+    return true;
+  });
 }

@@ -81,8 +81,9 @@ function set({ cookie, removed }: CookieChange, scheme: string): Promise<unknown
 
 /** The reason for a refusal, in our words: the browser's may quote the value. */
 async function apply(change: CookieChange): Promise<string | undefined> {
-  const { secure, store } = change.cookie;
+  const { secure, store, firstParty } = change.cookie;
   if (isContainer(store) && !isFirefox()) return 'This browser has no containers.';
+  if (firstParty && !isFirefox()) return 'This browser has no first-party isolation.';
   try {
     // Chromium lets only an https URL set a cookie that has a Secure namesake.
     await (secure ? set(change, 'https') : set(change, 'http').catch(() => set(change, 'https')));

@@ -1,5 +1,6 @@
 // What a response or the person cleared must not come back from a copy. The copy is deleted rather than emptied, so
 // where the browser did not clear after all, the site loses nothing and its next page makes a new copy.
+
 import browser, { type Cookies } from 'webextension-polyfill';
 import type { Clearing } from '../../src/clear-site-data.ts';
 import { siteOfOrigin, storageId } from '../../src/session/state.ts';
@@ -8,6 +9,7 @@ import { unattended } from './changes.ts';
 import { deleteCopies, markCopy, unmarkedCopies } from './copy-marks.ts';
 import { database, inTurn, type Place } from './database.ts';
 import { askToSave, registerImportScript } from './page-scripts.ts';
+import { deleteSiteData, SITE_DATA } from './site-data/store.ts';
 
 /** Browsers report a response and the cookies that it clears within this time of each other, in either order. */
 const SAME_CLEARING_MS = 1000;
@@ -35,6 +37,7 @@ export function hearClearing(place: Place, { cookies, storage }: Clearing, isPri
       if (await isPrivate) return;
       await dropCopies([place]);
       await (await database()).delete('imports', storageId(place));
+      await deleteSiteData((each) => storageId(each) === storageId(place), SITE_DATA);
       await registerImportScript();
     }),
   );

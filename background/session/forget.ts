@@ -11,6 +11,7 @@ import { deleteCopies } from './copy-marks.ts';
 import { database, deleteWhere, placeOfId } from './database.ts';
 import { forgetHsts } from './hsts.ts';
 import { registerImportScript } from './page-scripts.ts';
+import { deleteSiteData, listed } from './site-data/store.ts';
 
 /** Every address that any kind of data names, of whichever site. */
 async function knownAddresses(): Promise<string[]> {
@@ -19,7 +20,7 @@ async function knownAddresses(): Promise<string[]> {
   const places = [...(await db.getAllKeys('copies')), ...(await db.getAllKeys('imports'))].map(placeOfId);
   return [
     ...hosts.map((host) => `https://${host}`),
-    ...[...places, ...(await listLogins())].map(({ origin }) => origin),
+    ...[...places, ...(await listed('visited')), ...(await listLogins())].map(({ origin }) => origin),
     ...(await listKeys()).flatMap((key) => [key.partition.origin, ...key.origins, key.refreshEndpoint ?? '']),
     ...(await browser.tabs.query({})).map(({ url = '' }) => url),
   ];
@@ -42,19 +43,20 @@ async function clearInBrowser(origins: string[]): Promise<void> {
   if (isFirefox()) {
     // These `hostnames` match only with their port.
     const hostnames = [...new Set(origins.map((origin) => new URL(origin).host))];
-    await browser.browsingData.remove({ hostnames }, { localStorage: true });
+    await browser.browsingData.remove({ hostnames }, { localStorage: true, indexedDB: true });
   } else {
     // With the cookies goes the browser's own copy of an HTTP login.
-    await browser.browsingData.remove({ origins } as object, { localStorage: true, cookies: true });
+    await browser.browsingData.remove({ origins } as object, { localStorage: true, indexedDB: true, cookies: true });
   }
 }
 
-/** Also clears the browser's own cookies and localStorage of the site, which would otherwise be kept again. */
+/** Also clears the browser's own cookies, localStorage and IndexedDB of the site, which would otherwise be kept or exported. */
 export async function forgetSite(site: string): Promise<void> {
   const here = (origin: string): boolean => siteOfOrigin(origin) === site;
   const origins = await knownOrigins(site);
   await deleteCopies(({ origin }) => here(origin));
   await deleteWhere('imports', ({ origin }) => here(origin));
+  await deleteSiteData(({ origin }) => here(origin));
   await registerImportScript();
   // Before localStorage is cleared, or an open page would write its list of key names again.
   await forgetKeys(here);
@@ -71,6 +73,7 @@ export async function forgetSite(site: string): Promise<void> {
 export async function forgetContainer(store: string): Promise<void> {
   await deleteCopies((place) => place.store === store);
   await deleteWhere('imports', (place) => place.store === store);
+  await deleteSiteData((place) => place.store === store);
   await registerImportScript();
   await catchUp();
   changed('storage');

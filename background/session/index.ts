@@ -15,6 +15,7 @@ import { attachKeeping, changeKeeping } from './keeping.ts';
 import { attachLink } from './link.ts';
 import { isKept, removeFromCopy, save, visit, written } from './local-storage.ts';
 import { registerImportScript } from './page-scripts.ts';
+import { siteDataRelayCommands } from './site-data/commands.ts';
 import { listEntries, listSites } from './sites.ts';
 import { transferCommands } from './transfer.ts';
 
@@ -63,6 +64,7 @@ const items = v.pipe(
 );
 
 export const sessionRelayCommands: Handlers<SessionRelayCommands> = {
+  ...siteDataRelayCommands,
   'session.visit': {
     input: v.object({ ancestors, digest: v.string() }),
     run(input, sender) {

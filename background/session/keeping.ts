@@ -17,6 +17,7 @@ import { settleCopies } from './local-storage.ts';
 import { attachPageScripts, registerImportScript, registerKeepScript } from './page-scripts.ts';
 import { listenForClearing, listenForHsts } from './responses.ts';
 import { currentRun, markRestored } from './run.ts';
+import { deleteSiteData } from './site-data/store.ts';
 
 const CHECK_ALARM = 'session.check';
 const CHECK_MINUTES = 0.5;
@@ -97,6 +98,7 @@ export async function changeKeeping(change: (keeping: Keeping) => Keeping): Prom
   await registerKeepScript();
   await deleteWhere('jars', ({ site }) => !keeps(keeping, site));
   await deleteCopies(({ origin }) => !keeps(keeping, siteOfOrigin(origin)));
+  await deleteSiteData(({ origin }) => !keeps(keeping, siteOfOrigin(origin)), ['visited']);
   await forgetHsts((entry) => !entry.imported && !keeps(keeping, siteOfEntry.hsts(entry)));
   await markKeptSites((site) => keeps(before, site));
   await catchUp();

@@ -2,9 +2,9 @@ import * as v from 'valibot';
 import browser from 'webextension-polyfill';
 import { toFailure } from '../../src/errors.ts';
 import type { Reply } from '../../src/messages.ts';
+import { matchPatterns } from '../../src/session/keeping.ts';
 import {
   LINK_FILE,
-  LINKED_NAME,
   type LinkCall,
   type LinkCommands,
   type LinkMessage,
@@ -19,7 +19,9 @@ import { inTurn, settings } from './database.ts';
 import { forgetHsts } from './hsts.ts';
 import { changeKeeping, startUp } from './keeping.ts';
 import { addStorage, keptStorage, save, visit, waitingPlaces, written } from './local-storage.ts';
-import { readOpenTabs, registerImportScript } from './page-scripts.ts';
+import { isLinked, readOpenTabs, register, registerImportScript } from './page-scripts.ts';
+import { reopenLatest, replaceSessionStorage, takeSessionStorage } from './site-data/store.ts';
+import { flushSessionStorage } from './site-data/tabs.ts';
 import { readKept, transferCommands } from './transfer.ts';
 
 const everything = (): boolean => true;
@@ -42,6 +44,9 @@ const commands: Handlers<LinkCommands> = {
       inTurn(async () => {
         await startUp();
         await changeKeeping((keeping) => ({ ...keeping, all: true }));
+        await reopenLatest();
+        await registerImportScript();
+        await register('watch-session-storage', matchPatterns({ all: true, sites: [] }));
         return (await settings()).id;
       }),
   },
@@ -52,6 +57,15 @@ const commands: Handlers<LinkCommands> = {
   'link.replaceStorage': {
     input: v.object({ storage: v.array(StorageSchema) }),
     run: ({ storage }) => inTurn(() => replaceStorage(storage)),
+  },
+  'link.replaceSessionStorage': {
+    input: v.object({ sessionStorage: v.array(StorageSchema) }),
+    run: ({ sessionStorage }) => inTurn(() => replaceSessionStorage(sessionStorage).then(registerImportScript)),
+  },
+  'link.takeSessionStorage': {
+    input: v.object({ origin: v.string() }),
+    run: ({ origin }) =>
+      inTurn(() => takeSessionStorage({ store: 'default', origin }, true).finally(registerImportScript)),
   },
   'link.waiting': {
     input: v.null(),
@@ -68,10 +82,12 @@ const commands: Handlers<LinkCommands> = {
   'link.kept': readKept,
   'link.flush': {
     input: v.null(),
-    run: () =>
-      inTurn(async () => {
+    async run() {
+      await flushSessionStorage();
+      await inTurn(async () => {
         for (const entry of await readOpenTabs()) await save(entry, entry.items);
-      }),
+      });
+    },
   },
   // Firefox counts a call of an extension API as activity, but not a socket's traffic.
   'link.ping': { input: v.null(), run: async () => void (await browser.runtime.getPlatformInfo()) },
@@ -113,5 +129,5 @@ async function connect(): Promise<void> {
 
 /** Does nothing, except in the copy of the extension that `auth-storage open` makes for itself. */
 export function attachLink(): void {
-  if (browser.runtime.getManifest().short_name === LINKED_NAME) unattended(connect());
+  if (isLinked()) unattended(connect());
 }

@@ -9,6 +9,7 @@ import { changed, unattended } from './changes.ts';
 import { markCopy, noteClearedAtExit } from './copy-marks.ts';
 import { type CopyRecord, database, type ImportRecord, inTurn, type Place, placeOfId, settings } from './database.ts';
 import { currentRun } from './run.ts';
+import { noteVisit } from './site-data/store.ts';
 
 interface Copy {
   items: Items;
@@ -88,6 +89,7 @@ async function lostCopy(record: CopyRecord | undefined, digest: string): Promise
 }
 
 export async function visit(place: Place, digest: string): Promise<Visit> {
+  if (await isKept(place)) await noteVisit(place);
   // A tab that the browser reopens can come before the start-up event.
   if (!(await currentRun()).restored) await noteClearedAtExit();
   const [db, id] = [await database(), storageId(place)];

@@ -3,21 +3,26 @@ import { cookieStoreOf } from '../../src/cookie-store.ts';
 import { SAVE_NOW } from '../../src/session/commands.ts';
 import { webOrigin } from '../../src/session/hosts.ts';
 import { keeps, matchPatterns } from '../../src/session/keeping.ts';
-import { dumpLocalStorage, settleItems } from '../../src/session/local-storage.ts';
+import { LINKED_NAME } from '../../src/session/link.ts';
+import { dumpStorage, settleItems } from '../../src/session/local-storage.ts';
 import { type OriginStorage, siteOfOrigin, storageId } from '../../src/session/state.ts';
 import { isFirefox } from '../../src/target.ts';
-import { database, inTurn, type Place, settings } from './database.ts';
+import { database, inTurn, type Place, placeOfId, settings } from './database.ts';
 import { switchable } from './listeners.ts';
 import { waitingPlaces } from './local-storage.ts';
+import { hasWaitingSiteData, waitingForSiteData } from './site-data/store.ts';
 
 const KEEP = 'keep-storage';
 const IMPORT = 'import-storage';
 /** A frozen tab, or one that shows an alert, does not answer. */
-const TAB_PATIENCE_MS = 1500;
+export const TAB_PATIENCE_MS = 1500;
+
+/** Whether this is the copy of the extension that `auth-storage open` makes for itself. */
+export const isLinked = (): boolean => browser.runtime.getManifest().short_name === LINKED_NAME;
 
 const registration = async (id: string) => (await browser.scripting.getRegisteredContentScripts({ ids: [id] }))[0];
 
-async function register(id: string, patterns: string[]): Promise<void> {
+export async function register(id: string, patterns: string[]): Promise<void> {
   const [present, matches] = [await registration(id), [...new Set(patterns)].sort()];
   const allFrames = id === KEEP;
   const isSame = String(present?.matches?.toSorted() ?? []) === String(matches);
@@ -43,7 +48,7 @@ const approached = new Set<string>();
 
 async function beforeNavigation(request: WebRequest.OnBeforeRequestDetailsType): Promise<WebRequest.BlockingResponse> {
   const id = storageId({ store: cookieStoreOf(request), origin: new URL(request.url).origin });
-  const waits = await (await database()).getKey('imports', id);
+  const waits = (await (await database()).getKey('imports', id)) || (await hasWaitingSiteData(placeOfId(id)));
   if (waits) approached.add(id);
   // One that was approached but never reached must not stop this page.
   const stale = [...approached].filter((other) => other !== id && other.includes(`//${new URL(request.url).hostname}`));
@@ -63,15 +68,17 @@ export function attachPageScripts(): void {
 }
 
 export async function registerImportScript(): Promise<void> {
-  const waiting = await waitingPlaces();
+  const waiting = [...(await waitingPlaces()), ...(await waitingForSiteData())];
   listenForNavigations?.(waiting.length > 0);
   await register(
     IMPORT,
-    waiting.filter((place) => !isFirefox() || approached.has(storageId(place))).map(importPattern),
+    waiting
+      .filter((place) => (isFirefox() ? approached.has(storageId(place)) : place.store === 'default'))
+      .map(importPattern),
   );
 }
 
-async function webTabs(): Promise<{ tab: Tabs.Tab; tabId: number; origin: string }[]> {
+export async function webTabs(): Promise<{ tab: Tabs.Tab; tabId: number; origin: string }[]> {
   return (await browser.tabs.query({ discarded: false })).flatMap((tab) => {
     const origin = webOrigin(tab.url ?? '');
     return origin && tab.id !== undefined && !tab.incognito ? [{ tab, tabId: tab.id, origin }] : [];
@@ -110,11 +117,11 @@ export async function readOpenTabs(): Promise<OriginStorage[]> {
   const readings = (await webTabs()).map(async ({ tab, tabId, origin }) => {
     const reading = browser.scripting.executeScript({
       target: { tabId },
-      func: dumpLocalStorage,
+      func: dumpStorage,
       injectImmediately: true,
     });
     const [frame] = await Promise.race([reading.catch(() => []), patience]);
-    const dump = frame?.result as ReturnType<typeof dumpLocalStorage> | undefined;
+    const dump = frame?.result as ReturnType<typeof dumpStorage> | undefined;
     return dump?.origin === origin ? [{ store: cookieStoreOf(tab), origin, items: settleItems(dump.items) }] : [];
   });
   return (await Promise.all(readings)).flat();

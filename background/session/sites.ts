@@ -10,6 +10,7 @@ import { sizeOfCookies } from './cookies.ts';
 import { database, settings } from './database.ts';
 import { keptHsts } from './hsts.ts';
 import { keptStorage } from './local-storage.ts';
+import { listed, waitingForSiteData } from './site-data/store.ts';
 
 const sizeOfLogin = ({ username, password }: Login): number => byteLength(username + password);
 const lastingKeys = async () => (await listKeys()).filter(({ partition }) => partition.store !== 'private');
@@ -33,7 +34,13 @@ export async function listSites(): Promise<SiteSummary[]> {
     rows.set(site, row);
     return row;
   }
-  function add(site: string, part: SiteEntry['kind'], count: number, bytes: number, savedAt: number | null): void {
+  function add(
+    site: string,
+    part: 'keys' | 'logins' | 'cookies' | 'hsts' | 'storage',
+    count: number,
+    bytes: number,
+    savedAt: number | null,
+  ): void {
     if (count === 0) return;
     const row = rowOf(site);
     row[part].count += count;
@@ -58,6 +65,10 @@ export async function listSites(): Promise<SiteSummary[]> {
   for (const { origin, count, bytes, savedAt } of origins.values())
     add(siteOfOrigin(origin), 'storage', count, bytes, savedAt);
   for (const { origin, count } of imports) if (count > 0) rowOf(siteOfOrigin(origin)).waiting = true;
+  for (const { origin } of await waitingForSiteData()) {
+    add(siteOfOrigin(origin), 'storage', 1, 0, null);
+    rowOf(siteOfOrigin(origin)).waiting = true;
+  }
   return [...rows.values()].sort((a, b) => (a.site < b.site ? -1 : 1));
 }
 
@@ -98,6 +109,17 @@ export async function listEntries(site: string): Promise<SiteEntry[]> {
   }
   for (const { store, origin, items } of await keptStorage([], here)) {
     for (const item of items) add({ kind: 'storage', name: item[0], where: origin, store, bytes: sizeOfItems([item]) });
+  }
+  for (const kind of ['databases', 'sessionStorage'] as const) {
+    for (const { store, origin, name } of (await listed(kind)).filter((each) => here(each.origin))) {
+      add({
+        kind,
+        name: kind === 'databases' ? name : 'All items',
+        where: origin,
+        store,
+        notes: ['Waits for a visit'],
+      });
+    }
   }
   return entries;
 }

@@ -4,8 +4,8 @@ import {
   CookieSchema,
   emptyState,
   HstsSchema,
-  KINDS,
-  type Kind,
+  LISTED_KINDS,
+  type ListedKind,
   LoginSchema,
   type State,
   StorageSchema,
@@ -19,22 +19,37 @@ import { inTurn } from './database.ts';
 import { addHsts, keptHsts } from './hsts.ts';
 import { addStorage, keptStorage } from './local-storage.ts';
 import { readOpenTabs, registerImportScript } from './page-scripts.ts';
+import { siteDataCommands } from './site-data/commands.ts';
+import { keptSessionStorage } from './site-data/store.ts';
+import { readSessionStorage } from './site-data/tabs.ts';
 
-type Readers = { [K in Kind]: () => Promise<State[K]> };
+type Readers = { [K in ListedKind]: () => Promise<State[K]> };
 
-const KEPT: Readers = { cookies: keptCookies, hsts: keptHsts, logins: exportLogins, storage: keptStorage };
+const KEPT: Readers = {
+  cookies: keptCookies,
+  hsts: keptHsts,
+  logins: exportLogins,
+  storage: keptStorage,
+  sessionStorage: keptSessionStorage,
+};
 /** An export also takes what the browser holds for sites that are not kept. */
-const PRESENT: Readers = { ...KEPT, cookies: liveCookies, storage: async () => keptStorage(await readOpenTabs()) };
+const PRESENT: Readers = {
+  ...KEPT,
+  cookies: liveCookies,
+  storage: async () => keptStorage(await readOpenTabs()),
+  sessionStorage: async () => keptSessionStorage(await readSessionStorage()),
+};
 
 const reader = (readers: Readers) => ({
-  input: v.object({ kind: v.picklist(KINDS) }),
-  run: ({ kind }: { kind: Kind }): Promise<State> =>
+  input: v.object({ kind: v.picklist(LISTED_KINDS) }),
+  run: ({ kind }: { kind: ListedKind }): Promise<State> =>
     inTurn(async () => ({ ...emptyState(), [kind]: await readers[kind]() })),
 });
 
 export const readKept = reader(KEPT);
 
 export const transferCommands: Handlers<TransferCommands> = {
+  ...siteDataCommands,
   'session.export': reader(PRESENT),
   'session.addCookies': {
     input: v.object({ cookies: v.array(CookieSchema) }),

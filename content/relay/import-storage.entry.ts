@@ -1,19 +1,25 @@
-// Registered only for origins whose imported localStorage is waiting. The items cannot be had synchronously, so
-// the page is stopped before its first script, and loaded again once they are written.
+// Registered only for origins whose imported storage is waiting. It cannot be had synchronously, so the page is
+// stopped before its first script, and loaded again once all is written.
+
 import { digestOfItems } from '../../src/session/local-storage.ts';
 import type { Items } from '../../src/session/state.ts';
+import { importSiteData } from './import-site-data.ts';
 import { ask, deliver, firstReading, shared } from './page-storage.ts';
 
 /** Marks the one load after a fruitless stop, so that a fault cannot reload the page for ever. */
 const LET_THROUGH = '__authStorageLetThrough';
 
+/** Answers whether anything was waiting. */
+async function writeAll(before: Items): Promise<boolean> {
+  const { write } = await ask('session.visit', { digest: digestOfItems(before) });
+  if (write) await deliver(before, write);
+  return (await importSiteData()) || write !== null;
+}
+
 async function stopAndWrite(before: Items): Promise<void> {
   shared.authStorageImporting = true;
   window.stop();
-  const delivered = await ask('session.visit', { digest: digestOfItems(before) })
-    .then(({ write }) => write && deliver(before, write).then(() => true))
-    .catch(() => false);
-  if (!delivered) sessionStorage.setItem(LET_THROUGH, '');
+  if (!(await writeAll(before).catch(() => false))) sessionStorage.setItem(LET_THROUGH, '');
   location.reload();
 }
 

@@ -1,15 +1,15 @@
 import { type Input, type Output, type Reply, unwrap } from '../../src/messages.ts';
 import type { SessionRelayCommands } from '../../src/session/commands.ts';
 import {
-  BLANK_PATH,
+  BLANK_NAME,
   changesFor,
-  dumpLocalStorage,
+  dumpStorage,
   type StorageWrite,
   settleItems,
 } from '../../src/session/local-storage.ts';
 import type { Items } from '../../src/session/state.ts';
 
-/** What the two scripts know of each other. The page cannot see it. */
+/** What these scripts know of each other. The page cannot see it. */
 export const shared = globalThis as { authStorageImporting?: boolean; authStorageKeeping?: boolean };
 
 function ancestors(): string[] {
@@ -31,12 +31,12 @@ export async function ask<Name extends keyof SessionRelayCommands>(
 }
 
 export function readItems(): Items {
-  return settleItems(dumpLocalStorage().items);
+  return settleItems(dumpStorage().items);
 }
 
 /** The page's items, or undefined where they are none of our business or cannot be reached. */
 export function firstReading(): Items | undefined {
-  if (chrome.extension.inIncognitoContext || location.pathname === BLANK_PATH) return undefined;
+  if (chrome.extension.inIncognitoContext || location.href.endsWith(BLANK_NAME)) return undefined;
   try {
     return readItems();
   } catch {

@@ -1,19 +1,48 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import { fit } from '../../src/session/fit.ts';
+import { exportDatabases } from '../../src/session/export-databases.ts';
+import { type Fitted, fit } from '../../src/session/fit.ts';
 import { MIN_PASSPHRASE_LENGTH } from '../../src/session/formats/bundle.ts';
-import { filterBySite, hasEntries, KINDS, type Scope, type State } from '../../src/session/state.ts';
+import type { DatabaseOrigin } from '../../src/session/site-data-commands.ts';
+import {
+  emptyState,
+  filterBySite,
+  hasEntries,
+  KINDS,
+  type Scope,
+  type Skipped,
+  type State,
+  siteOfOrigin,
+} from '../../src/session/state.ts';
 import { exportState, type Send } from '../../src/session/transfer.ts';
-import { describeCounts } from '../../src/session/wording.ts';
+import { counted, countedKind, describeCounts } from '../../src/session/wording.ts';
 import { FORMATS, type FormatName, writeSession } from '../../src/session/write.ts';
 import { call, useAction } from '../commands.ts';
 import { Problem, Switch } from '../widgets.tsx';
 import { Modal, PassphraseField } from './parts.tsx';
+import { Report } from './report.tsx';
 
 function download(bytes: Uint8Array, fileName: string): void {
   const url = URL.createObjectURL(new Blob([bytes as Uint8Array<ArrayBuffer>], { type: 'application/octet-stream' }));
   Object.assign(document.createElement('a'), { href: url, download: fileName }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
+}
+
+/** Up to this many origins are opened for their IndexedDB without being asked for. */
+const FEW_TABS = 10;
+
+const notesOf = ({ losses, warnings }: Fitted): string[] => [
+  ...(losses.length > 0 ? [`This format cannot hold ${losses.join('; ')}.`] : []),
+  ...warnings,
+];
+
+function contents(state: State, origins: number): string {
+  const [listed, databases] = [
+    describeCounts((kind) => state[kind].length),
+    `the IndexedDB of ${counted(origins, 'origin')}`,
+  ];
+  if (origins === 0) return listed;
+  return KINDS.some((kind) => state[kind].length > 0) ? `${listed} and ${databases}` : databases;
 }
 
 interface Props {
@@ -30,9 +59,21 @@ export function ExportDialog({ query, only, isKept, onClose }: Props): JSX.Eleme
   const [keptOnly, setKeptOnly] = useState(false);
   const [passphrase, setPassphrase] = useState('');
   const [repeated, setRepeated] = useState('');
+  const [origins, setOrigins] = useState<DatabaseOrigin[]>([]);
+  const [opensTabs, setOpensTabs] = useState<boolean>();
+  const [originsRead, setOriginsRead] = useState<number>();
+  const [leftOut, setLeftOut] = useState<{ skipped: Skipped[]; notes: string[] }>();
   const [busy, setBusy] = useState(false);
   const [error, run] = useAction();
-  useEffect(() => void run(() => exportState(call as Send).then(setWhole)), []);
+  async function read(): Promise<void> {
+    const [state, withDatabases] = await Promise.all([
+      exportState(call as Send),
+      call('session.databaseOrigins', null),
+    ]);
+    setOrigins(withDatabases);
+    setWhole(state);
+  }
+  useEffect(() => void run(read), []);
 
   const format = FORMATS[name];
   const inScope: Scope = (site, store) =>
@@ -41,21 +82,51 @@ export function ExportDialog({ query, only, isKept, onClose }: Props): JSX.Eleme
       : site.includes(query) && (!keptOnly || isKept(site));
   const fitted = useMemo(() => whole && fit(filterBySite(whole, inScope), format), [whole, query, keptOnly, format]);
 
-  async function save(): Promise<void> {
-    if (!fitted) return;
+  const matching = origins.filter(({ origin, store }) => inScope(siteOfOrigin(origin), store));
+  const closed = matching.filter((each) => each.closed).length;
+  const opening = opensTabs ?? closed <= FEW_TABS;
+  const wanted = matching
+    .map((each) => ({ ...each, closed: each.closed && opening }))
+    .filter((each) => each.closed || each.names.length > 0);
+  const holdsDatabases = format.holds.includes('databases');
+  const toRead = holdsDatabases ? wanted : [];
+  const unheld = holdsDatabases ? 0 : matching.flatMap(({ names }) => names).length;
+
+  async function save(before: Fitted): Promise<void> {
     if (name === 'bundle' && passphrase !== repeated) throw new Error('The two passphrases differ.');
-    setBusy(true);
-    download(await writeSession(fitted.state, format, passphrase).finally(() => setBusy(false)), format.fileName);
-    onClose();
+    const { databases, skipped } = await exportDatabases(toRead, call as Send, setOriginsRead);
+    const added = fit({ ...emptyState(), databases }, format);
+    const state = { ...before.state, databases: added.state.databases };
+    if (!KINDS.some((kind) => hasEntries(state, kind)) && skipped.length === 0)
+      throw new Error('There is nothing to export.');
+    download(await writeSession(state, format, passphrase), format.fileName);
+    const notes = notesOf(added);
+    if (skipped.length + notes.length > 0) setLeftOut({ skipped, notes });
+    else onClose();
   }
 
+  const title = only ? `Export ${only.site}` : 'Export';
+  if (leftOut) {
+    return (
+      <Modal title={title} onClose={onClose}>
+        <p role="status">Exported {format.fileName}.</p>
+        {leftOut.notes.map((note) => (
+          <p key={note}>{note}</p>
+        ))}
+        <Report title="Skipped" entries={leftOut.skipped} />
+      </Modal>
+    );
+  }
   return (
     <Modal
-      title={only ? `Export ${only.site}` : 'Export'}
+      title={title}
       action={name === 'bundle' ? 'Export' : 'Export unencrypted'}
-      canAct={KINDS.some((kind) => fitted && hasEntries(fitted.state, kind))}
+      canAct={Boolean(fitted && (toRead.length > 0 || KINDS.some((kind) => hasEntries(fitted.state, kind))))}
       busy={busy}
-      onAction={() => run(save)}
+      onAction={() => {
+        setBusy(true);
+        void run(async () => fitted && save(fitted)).then(() => setBusy(false));
+      }}
       onClose={onClose}
     >
       <label class="field">
@@ -73,14 +144,22 @@ export function ExportDialog({ query, only, isKept, onClose }: Props): JSX.Eleme
           Only kept sites
         </Switch>
       )}
+      {holdsDatabases && closed > 0 && (
+        <p>
+          <Switch checked={opening} onChange={setOpensTabs}>
+            Open {counted(closed, 'origin')} in a background tab, to read IndexedDB
+          </Switch>
+        </p>
+      )}
       <p role="status">
-        {fitted ? `The file will hold ${describeCounts((kind) => fitted.state[kind].length)}` : 'Reading'}
+        {fitted ? `The file will hold ${contents(fitted.state, toRead.length)}` : 'Reading'}
         {query && !only ? `, from sites that match “${query}”.` : '.'}
       </p>
-      {fitted && fitted.losses.length > 0 && <p>This format cannot hold {fitted.losses.join('; ')}.</p>}
-      {fitted?.warnings.map((warning) => (
-        <p key={warning}>{warning}</p>
-      ))}
+      {fitted &&
+        notesOf({
+          ...fitted,
+          losses: [...fitted.losses, ...(unheld > 0 ? [countedKind(unheld, 'databases')] : [])],
+        }).map((note) => <p key={note}>{note}</p>)}
       <p class="muted">
         Vault tokens and private windows are never exported.{!only && ' Search for a site to export it alone.'}
       </p>
@@ -96,6 +175,7 @@ export function ExportDialog({ query, only, isKept, onClose }: Props): JSX.Eleme
       ) : (
         <p class="notice">This file is not encrypted. Anyone who reads it can sign in as you.</p>
       )}
+      {busy && <progress aria-label="Exporting" max={toRead.length + 1} value={originsRead} />}
       <Problem message={error} />
     </Modal>
   );

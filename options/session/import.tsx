@@ -8,6 +8,7 @@ import { KINDS, type Kind, type Skipped, type State, sitesOfKind } from '../../s
 import {
   type Effect,
   effectOn,
+  effectOnDatabases,
   exportState,
   importState,
   type Outcome,
@@ -17,8 +18,18 @@ import { describeCounts } from '../../src/session/wording.ts';
 import { call, useAction } from '../commands.ts';
 import { Problem, Switch } from '../widgets.tsx';
 import { holdingReads } from './paced.ts';
-import { KIND_TITLES, Modal, PassphraseField, siteNames } from './parts.tsx';
+import { Modal, PassphraseField, siteNames } from './parts.tsx';
 import { Report } from './report.tsx';
+
+const ROW_TITLES: Record<Kind, string> = {
+  cookies: 'Cookies',
+  hsts: 'HSTS',
+  logins: 'Logins',
+  storage: 'localStorage origins',
+  sessionStorage: 'sessionStorage origins',
+  databases: 'IndexedDB databases',
+};
+const WAITING_KINDS = ['storage', 'sessionStorage', 'databases'] as const;
 
 interface Preview {
   formats: string[];
@@ -45,13 +56,20 @@ async function previewOf(files: File[], passphrase: string): Promise<Preview> {
   }
   const state = out.state();
   const kinds = KINDS.filter((kind) => state[kind].length > 0);
-  const current = await exportState(call as Send, kinds);
+  const current = await exportState(
+    call as Send,
+    kinds.filter((kind) => kind !== 'databases'),
+  );
+  const origins = state.databases.length > 0 ? await call('session.databaseOrigins', null) : [];
   return {
     formats: [...formats],
     state,
     skipped: out.skipped,
     warnings: out.warnings,
-    effects: kinds.map((kind) => [kind, effectOn(kind, state, current)]),
+    effects: kinds.map((kind) => [
+      kind,
+      kind === 'databases' ? effectOnDatabases(state, origins) : effectOn(kind, state, current),
+    ]),
     sites: [...new Set(kinds.flatMap((kind) => sitesOfKind(state, kind)))].sort(),
     total: kinds.reduce((sum, kind) => sum + state[kind].length, 0),
   };
@@ -76,7 +94,7 @@ function Effects({ preview: { formats, effects, sites } }: { preview: Preview })
         <tbody>
           {effects.map(([kind, { added, changed, same }]) => (
             <tr key={kind}>
-              <th scope="row">{kind === 'storage' ? 'localStorage origins' : KIND_TITLES[kind]}</th>
+              <th scope="row">{ROW_TITLES[kind]}</th>
               {[added, changed, same].map((count, column) => (
                 <td key={column}>{count.toLocaleString('en')}</td>
               ))}
@@ -158,7 +176,8 @@ function ImportDialog({
         ))}
       <p role="status">
         {outcome && `Imported ${describeCounts((kind) => outcome.imported[kind])}.`}
-        {outcome?.imported.storage ? ' Each origin gets its localStorage when you next load it.' : ''}
+        {WAITING_KINDS.some((kind) => outcome?.imported[kind]) &&
+          ' Each origin gets its storage when you next load it.'}
       </p>
       {outcome && <Report title="Skipped" entries={outcome.skipped} />}
       <Problem message={error && (done === undefined ? `${error} Nothing was changed.` : error)} />

@@ -30,7 +30,7 @@ export function Entries({ session }: { session: SiteSummary }): JSX.Element {
         <h2>Cookies and storage</h2>
         <span class="muted">
           {formatBytes(cookies.bytes + hsts.bytes + storage.bytes)}
-          {waiting && ' · Imported localStorage waits for a visit'}
+          {waiting && ' · Imported storage waits for a visit'}
         </span>
       </div>
       <table class="card entries" aria-label={`Stored for ${site}`}>

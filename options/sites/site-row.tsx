@@ -117,8 +117,8 @@ export function SiteRow({ site, keeping, hostsOff, startsOpen }: Props): JSX.Ele
               action: 'Forget this site',
               text: (
                 <p>
-                  This deletes the keys, logins, cookies, localStorage and kept HSTS entries of the site and its
-                  subdomains, and signs you out. It cannot be undone.
+                  This deletes the keys, logins, cookies, localStorage, IndexedDB and kept HSTS entries of the site and
+                  its subdomains, and signs you out. It cannot be undone.
                 </p>
               ),
             }}

@@ -1,23 +1,27 @@
 import { loginProblem } from '../http-auth/login.ts';
 import { siteOf } from '../site.ts';
-import { MIRROR_KEY } from '../vault/mirror.ts';
 import { toUnixSeconds } from './expiry.ts';
 import { canonicalHost, isIpLiteral, webOrigin } from './hosts.ts';
 import { hstsHostProblem } from './hsts.ts';
-import { checkEntries } from './limits.ts';
+import { databaseProblem, isSound } from './indexed-db/schema.ts';
+import { TOO_LARGE, withinLimit } from './indexed-db/size.ts';
+import { checkEntries, MAX_UNSOUND_RECORDS, overLimit } from './limits.ts';
+import { isOwnName } from './own-names.ts';
 import {
   byteLength,
   type Cookie,
   type Entries,
   idOf,
   isExpired,
-  isOwnName,
+  KINDS,
   type Kind,
+  type OriginDatabase,
+  type OriginStorage,
   type Skipped,
   type State,
   siteOfOrigin,
 } from './state.ts';
-import { labelOf } from './wording.ts';
+import { labelOf, omissionReport } from './wording.ts';
 
 /** The last second of the year 9999, which every date format can spell. */
 export const LATEST_EXPIRY = 253_402_300_799;
@@ -41,6 +45,14 @@ function cookieProblem({ name, value, path, secure, httpOnly, hostOnly }: Cookie
   if (/^__(host-)?http-/i.test(name) && !httpOnly) return 'A cookie with this prefix must be HttpOnly.';
   if (/^__host-/i.test(name) && (!hostOnly || path !== '/')) return 'A __Host- cookie must be host-only, with path /.';
   return undefined;
+}
+
+function settleStorage(entry: OriginStorage): OriginStorage | string {
+  const origin = webOrigin(entry.origin);
+  if (!origin) return NOT_WEB;
+  const items = [...new Map(entry.items)].filter(([key]) => !isOwnName(key));
+  const length = items.reduce((sum, [key, value]) => sum + key.length + value.length, 0);
+  return length > MAX_STORAGE_LENGTH ? 'It is over the 5 MiB that browsers allow.' : { ...entry, origin, items };
 }
 
 /** Each gives the entry as a browser would hold it, or the reason that none would. */
@@ -74,12 +86,12 @@ const settle: { [K in Kind]: (entry: Entries[K], now: number) => Entries[K] | st
     const origin = webOrigin(login.origin);
     return origin ? (loginProblem({ ...login, origin }) ?? { ...login, origin }) : NOT_WEB;
   },
-  storage(entry) {
-    const origin = webOrigin(entry.origin);
+  storage: settleStorage,
+  sessionStorage: settleStorage,
+  databases(database) {
+    const origin = webOrigin(database.origin);
     if (!origin) return NOT_WEB;
-    const items = [...new Map(entry.items)].filter(([key]) => key !== MIRROR_KEY);
-    const length = items.reduce((sum, [key, value]) => sum + key.length + value.length, 0);
-    return length > MAX_STORAGE_LENGTH ? 'It is over the 5 MiB that browsers allow.' : { ...entry, origin, items };
+    return databaseProblem(database) ?? (withinLimit([database]).kept[0] ? { ...database, origin } : TOO_LARGE);
   },
 };
 
@@ -92,7 +104,10 @@ export class Collector {
     hsts: new Map(),
     logins: new Map(),
     storage: new Map(),
+    sessionStorage: new Map(),
+    databases: new Map(),
   };
+  #unsound = 0;
 
   /** `now` is in epoch milliseconds. */
   constructor(readonly now: number) {}
@@ -113,19 +128,30 @@ export class Collector {
       this.skip(labelOf[kind](entry), settled);
       return;
     }
+    if ('stores' in settled) this.#dropUnsound(settled);
     const id = idOf[kind](settled);
     if (this.#entries[kind].has(id)) this.skip(labelOf[kind](settled), 'A later entry in the file takes its place.');
     if (warning) this.warn(labelOf[kind](settled), warning);
     this.#entries[kind].set(id, settled);
   }
 
+  /** A malformed record is left out, and the rest of its database goes on. */
+  #dropUnsound({ name, origin, stores }: OriginDatabase): void {
+    for (const store of stores) {
+      const sound = store.records.filter((record) => {
+        if (isSound(record, store)) return true;
+        if (++this.#unsound > MAX_UNSOUND_RECORDS)
+          throw overLimit('The file', MAX_UNSOUND_RECORDS, 'malformed records');
+        return false;
+      });
+      const count = store.records.length - sound.length;
+      store.records = sound;
+      const reason = 'A key or value is missing or malformed.';
+      if (count > 0) this.skipped.push(omissionReport(origin, { database: name, store: store.name, count, reason }));
+    }
+  }
+
   state(): State {
-    const { cookies, hsts, logins, storage } = this.#entries;
-    return {
-      cookies: [...cookies.values()],
-      hsts: [...hsts.values()],
-      logins: [...logins.values()],
-      storage: [...storage.values()],
-    };
+    return Object.fromEntries(KINDS.map((kind) => [kind, [...this.#entries[kind].values()]])) as State;
   }
 }

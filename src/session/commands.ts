@@ -1,7 +1,8 @@
 import type { Login } from '../http-auth/login.ts';
 import type { Keeping } from './keeping.ts';
 import type { StorageWrite } from './local-storage.ts';
-import type { Cookie, HstsEntry, Items, Kind, OriginStorage, State } from './state.ts';
+import type { SiteDataCommands, SiteDataRelayCommands } from './site-data-commands.ts';
+import type { Cookie, HstsEntry, Items, Kind, ListedKind, OriginStorage, State } from './state.ts';
 
 export interface Amount {
   count: number;
@@ -17,7 +18,7 @@ export interface SiteSummary {
   hsts: Amount;
   /** Counts items, not origins. */
   storage: Amount;
-  /** Imported localStorage waits for a visit. */
+  /** Imported storage waits for a visit. */
   waiting: boolean;
   savedAt: number | null;
 }
@@ -40,9 +41,9 @@ export interface RefusedCookie {
 }
 
 /** What an import is made of, from the options page and from the command alike. */
-export interface TransferCommands {
+export interface TransferCommands extends SiteDataCommands {
   /** The other kinds of the state come back empty. */
-  'session.export': (input: { kind: Kind }) => State;
+  'session.export': (input: { kind: ListedKind }) => State;
   'session.addCookies': (input: { cookies: Cookie[] }) => RefusedCookie[];
   'session.addHsts': (input: { hsts: HstsEntry[] }) => void;
   'session.addLogins': (input: { logins: Login[] }) => void;
@@ -71,7 +72,7 @@ interface Framed {
   ancestors: string[];
 }
 
-export interface SessionRelayCommands {
+export interface SessionRelayCommands extends SiteDataRelayCommands {
   /** `digest` is that of the origin's localStorage before the page's first script. */
   'session.visit': (input: Framed & { digest: string }) => Visit;
   'session.written': (input: Framed) => void;

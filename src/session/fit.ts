@@ -1,7 +1,8 @@
 import { getDomain } from 'tldts';
 import type { Format, Gap } from './format.ts';
+import { withinLimit } from './indexed-db/size.ts';
 import { type Cookie, KINDS, type State } from './state.ts';
-import { counted, countedKind, quotedName } from './wording.ts';
+import { counted, countedKind, databaseLabel, quotedName } from './wording.ts';
 
 export interface Fitted {
   state: State;
@@ -68,11 +69,15 @@ export function fit(whole: State, format: Format): Fitted {
     if (state[kind].length > 0) losses.push(countedKind(state[kind].length, kind));
     state[kind] = [];
   }
-  const boxed = format.gaps.includes('containerStorage') ? state.storage.filter(inContainer).length : 0;
-  if (boxed > 0) {
-    losses.push(counted(boxed, 'container localStorage origin'));
-    state.storage = state.storage.filter((entry) => !inContainer(entry));
+  for (const kind of ['storage', 'sessionStorage', 'databases'] as const) {
+    if (!format.gaps.includes(kind === 'storage' ? 'containerStorage' : 'containerSiteData')) continue;
+    const boxed = state[kind].filter(inContainer).length;
+    if (boxed > 0) losses.push(`${countedKind(boxed, kind)} of containers`);
+    Object.assign(state, { [kind]: state[kind].filter((entry) => !inContainer(entry)) });
   }
+  const { kept, tooLarge } = withinLimit(state.databases);
+  state.databases = kept;
+  losses.push(...tooLarge.map((database) => `the ${databaseLabel(database)}, for lack of room`));
   for (const [, matches, loss] of LEFT_OUT.filter(applies)) {
     const lost = state.cookies.filter(matches);
     if (lost.length > 0) losses.push(`${loss(lost.length)} (left out: ${namesOf(lost)})`);

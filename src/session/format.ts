@@ -5,6 +5,7 @@ import type { Cookie, Kind, State } from './state.ts';
 export type Gap =
   | 'containerCookies'
   | 'containerStorage'
+  | 'containerSiteData'
   | 'partitions'
   | 'firstParty'
   | 'sameSite'

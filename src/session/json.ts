@@ -1,42 +1,54 @@
-import { MAX_JSON_DEPTH, MAX_JSON_VALUES, overLimit } from './limits.ts';
+import { MAX_ENTRIES, MAX_JSON_DEPTH, MAX_JSON_LIST, MAX_JSON_VALUES, overLimit } from './limits.ts';
 import { badFile, lineAt } from './text.ts';
 
 const [QUOTE, BACKSLASH, COMMA, SPACE] = [0x22, 0x5c, 0x2c, 0x20];
-const opens = (code: number): boolean => code === 0x5b || code === 0x7b;
-const closes = (code: number): boolean => code === 0x5d || code === 0x7d;
+/** Each closes with the character two after it. */
+const [BRACKET, BRACE] = [0x5b, 0x7b];
 
 interface Outline {
   values: number;
-  depth: number;
+  /** The first limit that the text passes. */
+  excess?: [limit: number, unit: string];
   /** Where the first comma is that has nothing after it in its list or object. */
   trailingComma?: number;
 }
 
-/** Measures JSON text without building anything, and stops at the first limit that it passes. */
-export function outlineJson(text: string): Outline {
-  let [values, depth, deepest, comma] = [1, 0, 0, -1];
+/** Measures JSON text without building anything. `depth` is how deep in a file it stands. */
+export function outlineJson(text: string, depth = 0): Outline {
+  let [values, comma] = [1, -1];
   let trailingComma: number | undefined;
-  for (let at = 0; at < text.length && values <= MAX_JSON_VALUES && deepest <= MAX_JSON_DEPTH; at++) {
+  /** For each open level, its first character and how many members it has. */
+  const [openers, members] = [new Uint8Array(MAX_JSON_DEPTH + 1), new Uint32Array(MAX_JSON_DEPTH + 1)];
+  for (let at = 0, level = depth; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code <= SPACE) continue;
     if (code === QUOTE) {
       for (at++; at < text.length && text.charCodeAt(at) !== QUOTE; at++) if (text.charCodeAt(at) === BACKSLASH) at++;
-    } else if (opens(code)) {
+    } else if (code === BRACE || code === BRACKET) {
+      if (++level > MAX_JSON_DEPTH) return { values, excess: [MAX_JSON_DEPTH, 'levels of nesting'] };
       values++;
-      deepest = Math.max(deepest, ++depth);
-    } else if (closes(code)) {
-      depth--;
+      openers[level] = code;
+      members[level] = 1;
+    } else if (code === BRACE + 2 || code === BRACKET + 2) {
+      level--;
       if (comma >= 0) trailingComma ??= comma;
-    } else if (code === COMMA) values++;
+    } else if (code === COMMA) {
+      values++;
+      const count = (members[level] ?? 0) + 1;
+      members[level] = count;
+      if (count > MAX_JSON_LIST) return { values, excess: [MAX_JSON_LIST, 'values in one JSON list'] };
+      if (count > MAX_ENTRIES && openers[level] === BRACE)
+        return { values, excess: [MAX_ENTRIES, 'entries in one JSON object'] };
+    }
+    if (values > MAX_JSON_VALUES) return { values, excess: [MAX_JSON_VALUES, 'JSON values'] };
     comma = code === COMMA ? at : -1;
   }
-  return { values, depth: deepest, trailingComma };
+  return { values, trailingComma };
 }
 
 export function checkJson(text: string, subject = 'The file'): Outline {
   const outline = outlineJson(text);
-  if (outline.depth > MAX_JSON_DEPTH) throw overLimit(subject, MAX_JSON_DEPTH, 'levels of nesting');
-  if (outline.values > MAX_JSON_VALUES) throw overLimit(subject, MAX_JSON_VALUES, 'JSON values');
+  if (outline.excess) throw overLimit(subject, ...outline.excess);
   return outline;
 }
 

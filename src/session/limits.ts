@@ -1,10 +1,13 @@
 import { Refusal } from '../errors.ts';
 
 export const MAX_FILE_BYTES = 64 * 1024 * 1024;
-/** Of one list, and the lines of a text file. */
+/** Of one list or JSON object, and the lines of a text file. */
 export const MAX_ENTRIES = 250_000;
-/** Parsed, this many fit in a heap of 512 MB whatever they are. */
-export const MAX_JSON_VALUES = 4_000_000;
+/** Each costs an exception, and those are slow. */
+export const MAX_UNSOUND_RECORDS = 10_000;
+/** These three keep a parsed file within a heap of 512 MB. */
+export const MAX_JSON_VALUES = 5_000_000;
+export const MAX_JSON_LIST = 1_000_000;
 export const MAX_JSON_DEPTH = 500;
 
 export const overLimit = (subject: string, limit: number, unit: string): Refusal =>

@@ -1,7 +1,7 @@
 import type { Reply } from '../messages.ts';
 import type { TransferCommands } from './commands.ts';
 import type { StorageWrite } from './local-storage.ts';
-import type { Kind, OriginStorage, State } from './state.ts';
+import type { Items, Kind, ListedKind, OriginStorage, State } from './state.ts';
 
 // `auth-storage open` runs a private copy of the extension, which calls the command back on a loopback WebSocket.
 
@@ -20,16 +20,19 @@ export interface LinkSettings {
 export interface LinkCommands extends TransferCommands {
   /** Restores what is kept and keeps all sites from now on. Answers with an id that lasts as long as the stored state. */
   'link.start': (input: null) => string;
-  'link.clear': (input: { kind: Exclude<Kind, 'storage'> }) => void;
+  'link.clear': (input: { kind: 'cookies' | 'hsts' | 'logins' }) => void;
   /** Each origin is to have exactly these items, and every other origin none. */
   'link.replaceStorage': (input: { storage: OriginStorage[] }) => void;
+  /** Each origin's first tab is to get these items, and every other origin none. */
+  'link.replaceSessionStorage': (input: { sessionStorage: OriginStorage[] }) => void;
+  'link.takeSessionStorage': (input: { origin: string }) => Items | null;
   /** The origins whose localStorage is yet to be written. */
   'link.waiting': (input: null) => string[];
   'link.visit': (input: { origin: string; digest: string }) => StorageWrite | null;
   'link.written': (input: { origin: string }) => void;
   /** What is kept, which unlike the browser's own cookies outlasts the last window. */
-  'link.kept': (input: { kind: Kind }) => State;
-  /** Saves the localStorage of the open tabs. */
+  'link.kept': (input: { kind: ListedKind }) => State;
+  /** Saves the localStorage and sessionStorage of the open tabs. */
   'link.flush': (input: null) => void;
   /** Keeps the background from being stopped as idle. */
   'link.ping': (input: null) => void;

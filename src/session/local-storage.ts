@@ -1,5 +1,5 @@
-import { MIRROR_KEY } from '../vault/mirror.ts';
 import { digest } from './digest.ts';
+import { isOwnName } from './own-names.ts';
 import type { Items } from './state.ts';
 
 export interface StorageWrite {
@@ -8,12 +8,13 @@ export interface StorageWrite {
   replace: boolean;
 }
 
-/** The command opens this path of an origin, answers it itself, and writes the origin's localStorage there. */
-export const BLANK_PATH = '/.well-known/auth-storage-blank';
+/** An address that ends in this is opened only to reach its origin's storage. */
+export const BLANK_NAME = 'auth-storage-blank';
+export const BLANK_PATH = `/.well-known/${BLANK_NAME}`;
 
-/** Sorted, because browsers list keys in any order, and without the vault's own entry. */
+/** Sorted, because browsers list keys in any order, and without our own entries. */
 export function settleItems(items: Items): Items {
-  return items.filter(([key]) => key !== MIRROR_KEY).sort(([a], [b]) => (a < b ? -1 : 1));
+  return items.filter(([key]) => !isOwnName(key)).sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
 /** Takes settled items. */
@@ -31,17 +32,17 @@ export function changesFor(current: Items, { items, replace }: StorageWrite): [k
   ];
 }
 
-interface PageScope {
-  origin: string;
-  localStorage: { length: number; key(index: number): string; getItem(key: string): string };
-}
+type Area = 'localStorage' | 'sessionStorage';
+type PageScope = { origin: string } & Record<
+  Area,
+  { length: number; key(index: number): string; getItem(key: string): string }
+>;
 
 /** For a page to run. It is also sent to pages as source text, so it must use nothing from outside itself. */
-export function dumpLocalStorage(): { origin: string; items: Items } {
-  const { origin, localStorage } = globalThis as unknown as PageScope;
-  let keys = Object.keys(localStorage);
+export function dumpStorage(area: Area = 'localStorage'): { origin: string; items: Items } {
+  const { origin, [area]: storage } = globalThis as unknown as PageScope;
+  let keys = Object.keys(storage);
   // key() is slow in Firefox, but only it lists a key such as "length".
-  if (keys.length !== localStorage.length)
-    keys = Array.from({ length: localStorage.length }, (_, index) => localStorage.key(index));
-  return { origin, items: keys.map((key) => [key, localStorage.getItem(key)]) };
+  if (keys.length !== storage.length) keys = Array.from({ length: storage.length }, (_, index) => storage.key(index));
+  return { origin, items: keys.map((key) => [key, storage.getItem(key)]) };
 }

@@ -9,7 +9,7 @@ import { lwp } from './formats/lwp.ts';
 import { netscape } from './formats/netscape.ts';
 import { playwright } from './formats/playwright.ts';
 import { puppeteer } from './formats/puppeteer.ts';
-import { readServoZip, SERVO_FILES, servoZip } from './formats/servo-profile.ts';
+import { PROFILE_FILES, readServoZip, servoZip } from './formats/servo-profile.ts';
 import { parseJson } from './json.ts';
 import { checkFileSize } from './limits.ts';
 import type { Skipped, State } from './state.ts';
@@ -26,15 +26,17 @@ export interface Reading {
 
 // An early cookie jar has a `cookies` list too, so it is tried before Playwright.
 const JSON_READERS: JsonReader[] = [
-  SERVO_FILES.cookies,
+  PROFILE_FILES.databases,
+  PROFILE_FILES.sessionStorage,
+  PROFILE_FILES.cookies,
   playwright,
   har,
   puppeteer,
   cookieQuickManager,
   cookieEditor,
-  SERVO_FILES.hsts,
-  SERVO_FILES.logins,
-  SERVO_FILES.storage,
+  PROFILE_FILES.hsts,
+  PROFILE_FILES.logins,
+  PROFILE_FILES.storage,
 ];
 const KNOWN =
   'a Servo profile file or zip, a Playwright storageState, a cookies.txt, a JSON list of cookies, a HAR or a bundle.';

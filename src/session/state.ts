@@ -2,6 +2,7 @@
 import * as v from 'valibot';
 import { type Login, spaceId } from '../http-auth/login.ts';
 import { siteOf } from '../site.ts';
+import { DATABASE_FIELDS } from './indexed-db/schema.ts';
 
 /** Private windows have no place here, so nothing of theirs can be stored, imported or exported. */
 const store = v.pipe(v.string(), v.regex(/^(default|firefox-container-\d+)$/));
@@ -41,24 +42,39 @@ export const LoginSchema: v.GenericSchema<unknown, Login> = v.object({
 /** Pairs rather than an object, because `__proto__` is a key like any other. */
 export const ItemsSchema = v.array(v.tuple([v.string(), v.string()]));
 export const StorageSchema = v.object({ store, origin: v.string(), items: ItemsSchema });
+export const DatabaseSchema = v.object({ store, origin: v.string(), ...DATABASE_FIELDS });
 
 export type Cookie = v.InferOutput<typeof CookieSchema>;
 export type HstsEntry = v.InferOutput<typeof HstsSchema>;
 export type Items = v.InferOutput<typeof ItemsSchema>;
 export type OriginStorage = v.InferOutput<typeof StorageSchema>;
+export type OriginDatabase = v.InferOutput<typeof DatabaseSchema>;
 
 export interface Entries {
   cookies: Cookie;
   hsts: HstsEntry;
   logins: Login;
+  /** localStorage */
   storage: OriginStorage;
+  sessionStorage: OriginStorage;
+  databases: OriginDatabase;
 }
 export type Kind = keyof Entries;
 /** What moves between browsers and files. Vault tokens are no part of it. */
 export type State = { [K in Kind]: Entries[K][] };
 
-export const KINDS = ['cookies', 'hsts', 'logins', 'storage'] as const;
-export const emptyState = (): State => ({ cookies: [], hsts: [], logins: [], storage: [] });
+/** The kinds that the background can list in one message. Databases are read origin by origin. */
+export const LISTED_KINDS = ['cookies', 'hsts', 'logins', 'storage', 'sessionStorage'] as const;
+export type ListedKind = (typeof LISTED_KINDS)[number];
+export const KINDS = [...LISTED_KINDS, 'databases'] as const;
+export const emptyState = (): State => ({
+  cookies: [],
+  hsts: [],
+  logins: [],
+  storage: [],
+  sessionStorage: [],
+  databases: [],
+});
 
 /** An origin without items counts as nothing. */
 export const hasEntries = (state: State, kind: Kind): boolean =>
@@ -70,15 +86,14 @@ export interface Skipped {
   reason: string;
 }
 
-/** What Auth Storage itself keeps in a site's cookies or storage, which never moves. */
-export const isOwnName = (name: string): boolean => name.startsWith('__authStorage');
-
 /** Two cookies with one id cannot both be in a browser. */
 export function cookieId({ store, domain, hostOnly, path, name, partition, firstParty }: Cookie): string {
   return JSON.stringify([store, domain, hostOnly, path, name, partition?.site, partition?.crossSite, firstParty]);
 }
 
 export const storageId = ({ store, origin }: { store: string; origin: string }): string => `${store} ${origin}`;
+export const databaseId = (database: { store: string; origin: string; name: string }): string =>
+  `${storageId(database)} ${database.name}`;
 export const siteOfOrigin = (origin: string): string => siteOf(new URL(origin).hostname);
 export const isExpired = ({ expires }: { expires: number | null }, now: number): boolean =>
   expires !== null && expires * 1000 <= now;
@@ -90,6 +105,8 @@ export const idOf: PerKind<string> = {
   hsts: ({ host }) => host,
   logins: spaceId,
   storage: storageId,
+  sessionStorage: storageId,
+  databases: databaseId,
 };
 
 export const siteOfEntry: PerKind<string> = {
@@ -97,6 +114,8 @@ export const siteOfEntry: PerKind<string> = {
   hsts: ({ host }) => siteOf(host),
   logins: ({ origin }) => siteOfOrigin(origin),
   storage: ({ origin }) => siteOfOrigin(origin),
+  sessionStorage: ({ origin }) => siteOfOrigin(origin),
+  databases: ({ origin }) => siteOfOrigin(origin),
 };
 
 export function groupBy<T>(entries: Iterable<T>, keyOf: (entry: T) => string): Map<string, T[]> {

@@ -5,7 +5,7 @@ import { checkEntries, MAX_ENTRIES, overLimit } from './limits.ts';
 export const badFile = (message: string): Refusal => new Refusal('DataError', message);
 
 /** Every format starts with an ASCII character, so UTF-16 shows by its zero bytes even without a mark. */
-function encodingOf([first, second, third, fourth]: Uint8Array): string {
+export function encodingOf([first, second, third, fourth]: Uint8Array): string {
   if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) {
     throw badFile('The file is not UTF-8 or UTF-16 text.');
   }

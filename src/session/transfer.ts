@@ -1,13 +1,18 @@
 import type { Input, Output } from '../messages.ts';
 import type { TransferCommands } from './commands.ts';
+import { isOwnName } from './own-names.ts';
+import type { DatabaseOrigin } from './site-data-commands.ts';
 import {
   type Cookie,
+  databaseId,
   type Entries,
   emptyState,
   idOf,
-  isOwnName,
   KINDS,
   type Kind,
+  LISTED_KINDS,
+  type ListedKind,
+  type OriginStorage,
   type Skipped,
   type State,
 } from './state.ts';
@@ -33,7 +38,7 @@ const countsOf = (state: State): Counts =>
   Object.fromEntries(KINDS.map((kind) => [kind, state[kind].length])) as Counts;
 
 /** One kind at a time, to keep each message well under the size that browsers allow. */
-export async function exportState(send: Send, kinds: readonly Kind[] = KINDS): Promise<State> {
+export async function exportState(send: Send, kinds: readonly ListedKind[] = LISTED_KINDS): Promise<State> {
   const state = emptyState();
   for (const kind of kinds) Object.assign(state, { [kind]: (await send('session.export', { kind }))[kind] });
   return { ...state, cookies: state.cookies.filter(({ name }) => !isOwnName(name)) };
@@ -92,6 +97,14 @@ export async function importState(state: State, send: Send, onProgress?: (done: 
   await addWhole('hsts', () => send('session.addHsts', { hsts: state.hsts }));
   await addWhole('logins', () => send('session.addLogins', { logins: state.logins }));
   await addWhole('storage', () => send('session.addStorage', { storage: state.storage }));
+  await addWhole('sessionStorage', () => send('session.addSessionStorage', { sessionStorage: state.sessionStorage }));
+  for (const database of state.databases) {
+    await send('session.addDatabase', { database }).catch(({ message }: Error) => {
+      outcome.imported.databases--;
+      outcome.skipped.push({ entry: labelOf.databases(database), reason: message });
+    });
+    advance(1);
+  }
   return outcome;
 }
 
@@ -103,20 +116,23 @@ export interface Effect {
 
 const sameExpiry = (a: number | null, b: number | null): boolean => (a && Math.floor(a)) === (b && Math.floor(b));
 
-const isSame: { [K in Kind]: (incoming: Entries[K], present: Entries[K]) => boolean } = {
+function hasItems(incoming: OriginStorage, present: OriginStorage): boolean {
+  const items = new Map(present.items);
+  return incoming.items.every(([key, value]) => items.get(key) === value);
+}
+
+const isSame: { [K in ListedKind]: (incoming: Entries[K], present: Entries[K]) => boolean } = {
   cookies: (a, b) =>
     (['value', 'secure', 'httpOnly', 'sameSite'] as const).every((key) => a[key] === b[key]) &&
     sameExpiry(a.expires, b.expires),
   hsts: (a, b) => a.includeSubdomains === b.includeSubdomains && sameExpiry(a.expires, b.expires),
   logins: (a, b) => a.username === b.username && a.password === b.password,
-  storage(a, b) {
-    const present = new Map(b.items);
-    return a.items.every(([key, value]) => present.get(key) === value);
-  },
+  storage: hasItems,
+  sessionStorage: hasItems,
 };
 
 /** What an import would do to one kind. */
-export function effectOn<K extends Kind>(kind: K, incoming: State, current: State): Effect {
+export function effectOn<K extends ListedKind>(kind: K, incoming: State, current: State): Effect {
   const present = new Map((current[kind] as Entries[K][]).map((entry) => [idOf[kind](entry), entry]));
   const effect = { added: 0, changed: 0, same: 0 };
   for (const entry of incoming[kind] as Entries[K][]) {
@@ -124,4 +140,11 @@ export function effectOn<K extends Kind>(kind: K, incoming: State, current: Stat
     effect[before ? (isSame[kind](entry, before) ? 'same' : 'changed') : 'added']++;
   }
   return effect;
+}
+
+/** The site's databases are not read for a preview, so each one that is known by name counts as replaced. */
+export function effectOnDatabases({ databases }: State, origins: DatabaseOrigin[]): Effect {
+  const present = new Set(origins.flatMap((origin) => origin.names.map((name) => databaseId({ ...origin, name }))));
+  const changed = databases.filter((database) => present.has(databaseId(database))).length;
+  return { added: databases.length - changed, changed, same: 0 };
 }

@@ -4,13 +4,18 @@ import { Refusal } from '../errors.ts';
 import { checkFileSize } from './limits.ts';
 import { badFile } from './text.ts';
 
+type CheckStart = (start: Uint8Array) => void;
+
 export interface ZipMember {
   path: string;
-  unpack(): Uint8Array;
+  /** `checkStart` sees the start of a large member, and may refuse it before the rest is unpacked. */
+  unpack(checkStart: CheckStart): Uint8Array;
 }
 
 const DAMAGED = 'The zip is damaged or cut short.';
-const STEP = 16 * 1024;
+/** Deflate can make a thousand times as much of it. */
+const STEP = 4 * 1024;
+const START_BYTES = 4 * 1024 * 1024;
 
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   let crc = byte;
@@ -25,11 +30,12 @@ function crc32(bytes: Uint8Array): number {
 }
 
 /** Throws at the first byte past `size`. */
-function inflate(packed: Uint8Array, size: number): Uint8Array {
+function inflate(packed: Uint8Array, size: number, checkStart: CheckStart): Uint8Array {
   const output = new Uint8Array(size);
   let filled = 0;
   const stream = new Inflate((chunk) => {
     output.set(chunk, filled);
+    if (filled < START_BYTES && filled + chunk.length >= START_BYTES) checkStart(output.subarray(0, START_BYTES));
     filled += chunk.length;
   });
   for (let at = 0; at < packed.length; at += STEP)
@@ -53,14 +59,14 @@ export function listZip(bytes: Uint8Array): ZipMember[] {
   const u16 = (at: number): number => view.getUint16(at, true);
   const u32 = (at: number): number => view.getUint32(at, true);
 
-  function unpack(entry: number): Uint8Array {
+  function unpack(entry: number, checkStart: CheckStart): Uint8Array {
     const [method, header] = [u16(entry + 10), u32(entry + 42)];
     if (u16(entry + 8) & 1) throw badFile('The zip has a password. Unpack it and import its files.');
     if (method !== 0 && method !== 8)
       throw badFile('The zip is not packed with Deflate. Unpack it and import its files.');
     const start = header + 30 + u16(header + 26) + u16(header + 28);
     const packed = bytes.subarray(start, start + u32(entry + 20));
-    const content = method === 0 ? packed : inflate(packed, u32(entry + 24));
+    const content = method === 0 ? packed : inflate(packed, u32(entry + 24), checkStart);
     if (crc32(content) !== u32(entry + 16)) throw badFile(DAMAGED);
     return content;
   }
@@ -81,7 +87,7 @@ export function listZip(bytes: Uint8Array): ZipMember[] {
       total += u32(entry + 24);
       checkFileSize(total, 'Unpacked, the zip');
       const path = new TextDecoder().decode(bytes.subarray(entry + 46, entry + 46 + u16(entry + 28)));
-      members.push({ path, unpack: () => orDamaged(() => unpack(entry)) });
+      members.push({ path, unpack: (checkStart) => orDamaged(() => unpack(entry, checkStart)) });
     }
     return members;
   });

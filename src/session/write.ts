@@ -4,7 +4,7 @@ import { cookieEditor } from './formats/cookie-editor.ts';
 import { netscape, netscapeForPython, netscapeForWget } from './formats/netscape.ts';
 import { playwright } from './formats/playwright.ts';
 import { puppeteer } from './formats/puppeteer.ts';
-import { SERVO_FILES, servoZip } from './formats/servo-profile.ts';
+import { PROFILE_FILES, servoZip } from './formats/servo-profile.ts';
 import { checkFileSize } from './limits.ts';
 import type { State } from './state.ts';
 
@@ -18,10 +18,12 @@ export const FORMATS = {
   python: netscapeForPython,
   'cookie-editor': cookieEditor,
   servo: servoZip,
-  'servo-cookies': SERVO_FILES.cookies,
-  'servo-hsts': SERVO_FILES.hsts,
-  'servo-logins': SERVO_FILES.logins,
-  'servo-storage': SERVO_FILES.storage,
+  'servo-cookies': PROFILE_FILES.cookies,
+  'servo-hsts': PROFILE_FILES.hsts,
+  'servo-logins': PROFILE_FILES.logins,
+  'servo-storage': PROFILE_FILES.storage,
+  'session-storage': PROFILE_FILES.sessionStorage,
+  'indexed-db': PROFILE_FILES.databases,
 } satisfies Record<string, Format>;
 export type FormatName = keyof typeof FORMATS;
 

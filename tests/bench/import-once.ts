@@ -1,11 +1,10 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import type { BrowserName } from '../../src/identity.ts';
+import { emptyState } from '../../src/session/state.ts';
 import { FORMATS, writeSession } from '../../src/session/write.ts';
 import { startDriver } from '../support/driver.ts';
+import { withMemory } from './memory.ts';
 
 const COOKIES_PER_SITE = 10;
-const SAMPLE_MS = 100;
 
 /** A Servo zip with `count` cookies and `count` HSTS hosts. */
 function makeFile(count: number): Promise<Uint8Array> {
@@ -28,17 +27,11 @@ function makeFile(count: number): Promise<Uint8Array> {
     includeSubdomains: index % 2 === 0,
     expires,
   }));
-  return writeSession({ cookies, hsts, logins: [], storage: [] }, FORMATS.servo);
-}
-
-async function residentBytes(group: number): Promise<number> {
-  const { stdout } = await promisify(execFile)('ps', ['-A', '-o', 'pgid=,rss=']);
-  const rows = stdout.split('\n').map((line) => line.trim().split(/\s+/).map(Number));
-  return rows.reduce((sum, [pgid, kib = 0]) => sum + (pgid === group ? kib * 1024 : 0), 0);
+  return writeSession({ ...emptyState(), cookies, hsts }, FORMATS.servo);
 }
 
 /** Runs in the options page: chooses the file, presses Import at the preview, and waits for the result. */
-async function importInPage(base64: string): Promise<{ milliseconds: number; result: string }> {
+export async function importInPage(base64: string): Promise<{ milliseconds: number; result: string }> {
   const chosen = new DataTransfer();
   chosen.items.add(new File([Uint8Array.from(atob(base64), (char) => char.charCodeAt(0))], 'profile.zip'));
   const input = document.querySelector('input[type=file]') as HTMLInputElement;
@@ -58,8 +51,7 @@ async function importInPage(base64: string): Promise<{ milliseconds: number; res
 
 /**
  * Imports `count` cookies and `count` HSTS hosts into a fresh profile through the options page, with keeping off.
- * The time runs from choosing the file to the result. The memory is how far the resident size of all the browser's
- * processes together rose above its level just before, at the highest of samples taken every 100 ms with `ps`.
+ * The time runs from choosing the file to the result.
  * Chromium is handed every cookie but keeps about 3,300 of them, so it also pays for dropping and naming the rest.
  */
 export async function measureImport(
@@ -68,23 +60,16 @@ export async function measureImport(
 ): Promise<{ milliseconds: number; bytes: number }> {
   const file = Buffer.from(await makeFile(count)).toString('base64');
   const driver = await startDriver(browser);
-  let sampler: NodeJS.Timeout | undefined;
   try {
     const page = await driver.openExtensionPage();
     await page.getByText('No keys yet').waitFor();
     // A browser goes on loading parts of itself for a while after its first page.
     await page.waitForTimeout(3000);
-    const group = driver.internals.options.browserProcess.process.pid;
-    const before = await residentBytes(group);
-    const samples: Promise<number>[] = [];
-    sampler = setInterval(() => samples.push(residentBytes(group)), SAMPLE_MS);
-    const { milliseconds, result } = await page.evaluate(importInPage, file);
-    samples.push(residentBytes(group));
+    const { bytes, milliseconds, result } = await withMemory(driver, () => page.evaluate(importInPage, file));
     if (!result.includes(` cookies, ${count.toLocaleString('en')} HSTS hosts`))
       throw new Error(`The import failed: ${result}`);
-    return { milliseconds, bytes: Math.max(...(await Promise.all(samples))) - before };
+    return { milliseconds, bytes };
   } finally {
-    clearInterval(sampler);
     await driver.dispose();
   }
 }

@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { extensionDirectory } from '../../cli/package-root.ts';
 import { BROWSER_NAMES } from '../../src/identity.ts';
+import { databases } from './databases.ts';
 import { dpop } from './dpop.ts';
 import { makeEmptyExtension } from './empty-extension.ts';
 import { imageCalls } from './image-calls.ts';
@@ -23,6 +24,7 @@ const GROUPS = {
   images: [imageCalls, 'bare'],
   scale: [scale],
   import: [importing],
+  databases: [databases],
 };
 
 const { values } = parseArgs({

@@ -1,4 +1,5 @@
 import { fileURLToPath } from 'node:url';
+import { emptyState } from '../../src/session/state.ts';
 
 export const samplePath = (name) => fileURLToPath(new URL(`../fixtures/session/${name}`, import.meta.url));
 
@@ -29,4 +30,4 @@ export const login = (changes = {}) => ({
   ...changes,
 });
 
-export const stateOf = (parts = {}) => ({ cookies: [], hsts: [], logins: [], storage: [], ...parts });
+export const stateOf = (parts = {}) => ({ ...emptyState(), ...parts });

@@ -1,6 +1,16 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
@@ -80,7 +90,9 @@ test('a file past a limit is refused within a small heap, and many bad lines mak
   const filled = (unit, start = '') => Buffer.concat([Buffer.from(start), Buffer.alloc(60 * 2 ** 20, unit)]);
   const cases = [
     [zipSync({ 'cookie_jar.json': filled('[') }, { level: 1 }), /500 levels of nesting/],
-    [filled('{},', '['), /4,000,000 JSON values/],
+    [filled('{},', '['), /1,000,000 values in one JSON list/],
+    [filled('"a":0,', '{'), /250,000 entries in one JSON object/],
+    [filled('[0,0,0,0,0,0],', '['), /5,000,000 JSON values/],
     [filled('\r\n', '#'), /250,000 lines/],
     [filled('\t', 'a.test\tFALSE\t/\tFALSE\t0\ta'), /Line 1 .*65,536 characters/],
     [`{"entries": [${'0,'.repeat(250_000)}0]}`, /250,000 entries/],
@@ -93,4 +105,14 @@ test('a file past a limit is refused within a small heap, and many bad lines mak
     assert.match(stderr, message);
     assert.deepEqual([status, stderr.split('\n').length < 20], [1, true]);
   }
+});
+
+test("convert works where Playwright is not installed, and names Servo's SQLite storage", () => {
+  for (const path of ['dist/cli', 'package.json']) cpSync(path, at('alone', path), { recursive: true });
+  cpSync(samplePath('servo'), at('today'), { recursive: true });
+  mkdirSync(at('today', 'webstorage'));
+  const command = [at('alone/dist/cli/auth-storage.js'), 'convert', at('today'), at('today.txt')];
+  const { status, stderr } = spawnSync(process.execPath, command, { encoding: 'utf8' });
+  assert.match(stderr, /Skipped: The folder webstorage.*localStorage.*Wrote 1 cookie/s);
+  assert.equal(status, 0);
 });

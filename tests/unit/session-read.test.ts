@@ -100,7 +100,7 @@ for (const [name, expected] of Object.entries(SAMPLES)) {
     for (const [how, save] of Object.entries(SAVINGS)) {
       const { state, skipped } = await read(save(sample(name).toString()));
       assert.deepEqual(state, stateOf(expected), how);
-      const reported = name === 'storage-state.json' ? ['"indexedDB"'] : [];
+      const reported = name === 'storage-state.json' ? ['Entry'] : [];
       assert.deepEqual(
         skipped.map(({ entry }) => entry.split(' ')[0]),
         reported,

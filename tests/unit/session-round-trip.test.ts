@@ -63,9 +63,20 @@ const entries = {
     origin,
     items: fc.uniqueArray(fc.tuple(fc.oneof(awkward, fc.string({ unit: 'binary' })), fc.string({ unit: 'binary' })), {
       selector: ([key]) => key,
+      minLength: 1,
     }),
   }),
 };
+entries.sessionStorage = entries.storage;
+entries.databases = fc.record({
+  store,
+  origin,
+  name: secret,
+  version: fc.integer({ min: 1 }),
+  stores: fc.constant([
+    { name: 's', autoIncrement: true, nextKey: 9, indexes: [], records: [{ key: 0, valueEncoded: { d: '' } }] },
+  ]),
+});
 const states = fc.record(
   Object.fromEntries(KINDS.map((kind) => [kind, fc.uniqueArray(entries[kind], { selector: idOf[kind] })])),
 );
@@ -94,10 +105,14 @@ const SURVIVES = {
   'servo-hsts': ({ hsts }) => ({ hsts }),
   'servo-logins': ({ logins }) => ({ logins }),
   'servo-storage': ({ storage }) => ({ storage: ordinary(storage) }),
+  'session-storage': ({ sessionStorage }) => ({ sessionStorage }),
+  'indexed-db': ({ databases }) => ({ databases }),
   'cookie-editor': ({ cookies }) => ({ cookies }),
-  playwright: ({ cookies, storage }) => ({
+  playwright: ({ cookies, storage, sessionStorage, databases }) => ({
     cookies: loadable(cookies).map((each) => ({ ...each, sameSite: each.sameSite.replace('unspecified', 'lax') })),
     storage: ordinary(storage),
+    sessionStorage: ordinary(sessionStorage),
+    databases: ordinary(databases),
   }),
   puppeteer: ({ cookies }) => ({ cookies: loadable(cookies) }),
   netscape: ({ cookies }) => ({ cookies: inText(cookies) }),

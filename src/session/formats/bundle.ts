@@ -1,10 +1,11 @@
 import * as v from 'valibot';
 import { Refusal } from '../../errors.ts';
+import { fromBase64, toBase64 } from '../base64.ts';
 import type { Collector } from '../collector.ts';
 import { checkVersion, field, parseList } from '../fields.ts';
 import type { Format } from '../format.ts';
 import { jsonText, parseJson } from '../json.ts';
-import { CookieSchema, HstsSchema, KINDS, LoginSchema, StorageSchema } from '../state.ts';
+import { CookieSchema, DatabaseSchema, HstsSchema, KINDS, LoginSchema, StorageSchema } from '../state.ts';
 import { badFile, decodeText } from '../text.ts';
 
 export const MIN_PASSPHRASE_LENGTH = 8;
@@ -12,19 +13,6 @@ const NAME = 'auth-storage-bundle';
 const ITERATIONS = 600_000;
 
 const utf8 = new TextEncoder();
-
-function toBase64(bytes: Uint8Array): string {
-  let binary = '';
-  for (let at = 0; at < bytes.length; at += 0x8000) binary += String.fromCharCode(...bytes.subarray(at, at + 0x8000));
-  return btoa(binary);
-}
-
-function fromBase64(text: string): Uint8Array<ArrayBuffer> {
-  const binary = atob(text);
-  const bytes = new Uint8Array(binary.length);
-  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
-  return bytes;
-}
 
 const base64 = v.pipe(v.string(), v.transform(fromBase64));
 const Envelope = v.object({
@@ -71,6 +59,10 @@ export async function readBundle(json: unknown, passphrase: string | undefined, 
   for (const entry of parseList(HstsSchema, field(state, 'hsts'), 'HSTS', out)) out.add('hsts', entry);
   for (const entry of parseList(LoginSchema, field(state, 'logins'), 'login', out)) out.add('logins', entry);
   for (const entry of parseList(StorageSchema, field(state, 'storage'), 'origin', out)) out.add('storage', entry);
+  for (const entry of parseList(StorageSchema, field(state, 'sessionstorage'), 'sessionStorage', out))
+    out.add('sessionStorage', entry);
+  for (const entry of parseList(DatabaseSchema, field(state, 'databases'), 'database', out))
+    out.add('databases', entry);
 }
 
 export const bundle: Format = {

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import type { Collector } from '../collector.ts';
 import { dateOrSeconds, fields, flag, isObject, type Json, looseName, parseList, sameSite } from '../fields.ts';
+import { dottedDomain, SAME_SITE_NAMES } from '../format.ts';
 import { webOrigin } from '../hosts.ts';
 import type { Cookie } from '../state.ts';
 import { labelOf, quotedName } from '../wording.ts';
@@ -131,3 +132,15 @@ function checked(object: Shape, raw: Json, out: Collector): Cookie | undefined {
 export function parseCookieObjects(list: unknown, out: Collector): Cookie[] {
   return parseList(Shape, list, 'cookie', out, (object, raw) => checked(object, raw as Json, out));
 }
+
+/** The fields that Playwright and Puppeteer spell alike. */
+export const driverFields = (cookie: Cookie): object => ({
+  name: cookie.name,
+  value: cookie.value,
+  domain: dottedDomain(cookie),
+  path: cookie.path,
+  expires: cookie.expires ?? -1,
+  httpOnly: cookie.httpOnly,
+  secure: cookie.secure,
+  sameSite: SAME_SITE_NAMES[cookie.sameSite],
+});

@@ -13,9 +13,10 @@ const BY_FIRST_BYTES: [RegExp, string][] = [
 ];
 
 const BY_TEXT: [RegExp, string][] = [
+  [/^(```|\/[/*]|#)[^{[]*^\s*[{[]/m, 'JSON with a comment or a code fence before it. Remove all that is not JSON.'],
   [/^curl\s/i, `a curl command. Run it with "-c cookies.txt", or export a HAR instead.`],
   [/^(< )?set-cookie:/im, `a Set-Cookie header, ${NO_SITE}`],
-  [/^(> )?cookie:|^["']?[^\s=;]+=/im, `a Cookie header, ${NO_SITE}`],
+  [/^(> )?cookie:|^["']?[^\s=;"{]+=/im, `a Cookie header, ${NO_SITE}`],
 ];
 
 const named = (table: [RegExp, string][], start: string): string | undefined =>

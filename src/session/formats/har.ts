@@ -5,7 +5,7 @@ import { field, fields, parseList, sameSiteOf } from '../fields.ts';
 import type { JsonReader } from '../format.ts';
 import { canonicalHost, webOrigin } from '../hosts.ts';
 import { checkEntries } from '../limits.ts';
-import { type Cookie, cookieId, isExpired } from '../state.ts';
+import { type Cookie, cookieId, groupBy, isExpired } from '../state.ts';
 import { badFile } from '../text.ts';
 import { labelOf } from '../wording.ts';
 import { parseCookieObjects } from './cookie-object.ts';
@@ -40,7 +40,7 @@ interface Seen {
 
 const headerValues = ({ headers }: Message, wanted: string): string[] =>
   // Firefox joins repeated headers with line breaks.
-  headers.flatMap(({ name, value }) => (name.toLowerCase() === wanted ? value.split('\n', 1000) : []));
+  headers.flatMap(({ name, value }) => (name.trim().toLowerCase() === wanted ? value.split('\n', 1000) : []));
 
 const isWithin = (host: string, domain: string): boolean => host === domain || host.endsWith(`.${domain}`);
 const reaches = ({ domain, hostOnly }: Cookie, host: string): boolean =>
@@ -50,6 +50,7 @@ const reaches = ({ domain, hostOnly }: Cookie, host: string): boolean =>
 class Playback {
   /** By site and name, then by id. */
   readonly #seen = new Map<string, Map<string, Map<string, Seen>>>();
+  readonly #shown = new Set<string>();
   #count = 0;
 
   constructor(readonly out: Collector) {}
@@ -73,20 +74,35 @@ class Playback {
     namesakes.set(cookieId(cookie), seen);
   }
 
-  /** A request adds only what no response has spoken of: one that was already under way has the old value. */
-  sent(request: Message, { hostname, protocol }: URL): void {
+  /** Answers whether this is the first time that the recording shows all of these together. */
+  #isFirst(...parts: unknown[]): boolean {
+    const { size } = this.#shown;
+    return this.#shown.add(JSON.stringify(parts)).size > size;
+  }
+
+  /** A value that the recording has had before is stale, from a request that was under way. A new one is a script's. */
+  sent(request: Message, { hostname, protocol, pathname }: URL): void {
     const fromHeader = (): Attributes[] =>
       headerValues(request, 'cookie').flatMap((value) => value.split(';', 1000).map(parseCookieLine));
-    for (const object of request.cookies.length > 0 ? request.cookies : fromHeader()) {
-      const known = [...this.#namesakes(hostname, object.name).values()];
+    const objects = request.cookies.length > 0 ? request.cookies : fromHeader();
+    const byName = groupBy<{ name: string }>(objects, ({ name }) => name);
+    for (const object of objects) {
+      if (!this.#isFirst(hostname, object)) continue;
+      const isNew = this.#isFirst(siteOf(hostname), object.name, object.value);
       const guessed = !object.domain;
-      if (guessed && known.some((other) => !other.guessed && reaches(other.cookie, hostname))) continue;
-      const defaults = { domain: hostname, secure: protocol === 'https:' };
-      for (const parsed of parseCookieObjects([guessed ? { ...object, ...defaults } : object], this.out)) {
-        const cookie = { ...parsed, domain: parsed.domain.replace(/^\./, '').toLowerCase() };
-        const id = cookieId({ ...cookie, partition: null });
-        if (!known.some((other) => !other.guessed && cookieId(other.cookie) === id)) this.#put({ cookie, guessed });
-      }
+      const defaults = guessed && { domain: hostname, secure: protocol === 'https:' };
+      const [parsed] = parseCookieObjects([{ ...object, ...defaults }], this.out);
+      if (!parsed) continue;
+      const cookie = { ...parsed, domain: parsed.domain.replace(/^\./, '').toLowerCase() };
+      const isIt = (other: Cookie): boolean =>
+        guessed
+          ? reaches(other, hostname) && pathname.startsWith(other.path)
+          : cookieId({ ...other, partition: null }) === cookieId({ ...cookie, partition: null });
+      const known = [...this.#namesakes(hostname, cookie.name).values()].find(
+        (seen) => !seen.guessed && isIt(seen.cookie),
+      );
+      if (!known) this.#put({ cookie, guessed });
+      else if (isNew && byName.get(cookie.name)?.length === 1) known.cookie.value = cookie.value;
     }
   }
 
@@ -112,6 +128,7 @@ class Playback {
       this.out.skip(labelOf.cookies(cookie), 'The host that set it may not set cookies for that domain.');
     } else {
       const problem = attributes.partitioned ? UNKNOWN_PARTITION : undefined;
+      this.#isFirst(siteOf(url.hostname), name, value);
       this.#put({ cookie, gone: isExpired(cookie, time), problem });
     }
   }

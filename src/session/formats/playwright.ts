@@ -1,38 +1,93 @@
 import * as v from 'valibot';
 import type { Collector } from '../collector.ts';
 import { field, fields, type Json, parseEntry, parseList } from '../fields.ts';
-import { dottedDomain, type JsonFormat, SAME_SITE_NAMES } from '../format.ts';
+import { type JsonFormat, SAME_SITE_NAMES } from '../format.ts';
+import { DATABASE_FIELDS } from '../indexed-db/schema.ts';
+import type { Encoded } from '../indexed-db/types.ts';
 import { jsonText } from '../json.ts';
 import { checkEntries } from '../limits.ts';
+import { groupBy, type Items, type State } from '../state.ts';
 import { badFile } from '../text.ts';
-import { labelOf, plain } from '../wording.ts';
-import { parseCookieObjects } from './cookie-object.ts';
+import { countedKind, labelOf, plain } from '../wording.ts';
+import { driverFields, parseCookieObjects } from './cookie-object.ts';
 
-const Origin = fields({ origin: v.string(), localStorage: v.nullish(v.array(v.unknown()), []) });
+const list = v.nullish(v.array(v.unknown()), []);
+const Origin = fields({ origin: v.string(), localStorage: list, sessionStorage: list, indexedDB: list });
+const Database = v.object(DATABASE_FIELDS);
 const Item = fields({ name: v.string(), value: v.string() });
 
 function skipOtherKeys(object: unknown, known: string[], owner: string, out: Collector): void {
   for (const [key, value] of Object.entries(object as Json)) {
     if (known.includes(key.toLowerCase()) || (Array.isArray(value) && value.length === 0)) continue;
-    out.skip(`"${plain(key)}" ${owner}`, 'Only cookies and localStorage are read from a storageState.');
+    out.skip(`"${plain(key)}" ${owner}`, 'This part of a storageState is not read.');
   }
 }
 
 function readOrigin(entry: unknown, index: number, out: Collector): void {
   const parsed = parseEntry(Origin, entry, `Entry ${index + 1} of the origin list`, out);
   if (!parsed) return;
-  const storage = { store: 'default', origin: parsed.origin, items: [] };
-  const label = labelOf.storage(storage);
-  skipOtherKeys(entry, ['origin', 'localstorage'], `beside the ${label}`, out);
-  const items = parseList(Item, parsed.localStorage, label, out);
-  out.add('storage', { ...storage, items: items.map(({ name, value }) => [name, value]) });
+  const place = { store: 'default', origin: parsed.origin };
+  const owner = `beside the ${labelOf.storage({ ...place, items: [] })}`;
+  skipOtherKeys(entry, ['origin', 'localstorage', 'sessionstorage', 'indexeddb'], owner, out);
+  const lists = { storage: parsed.localStorage, sessionStorage: parsed.sessionStorage };
+  for (const kind of ['storage', 'sessionStorage'] as const) {
+    const items = parseList(Item, lists[kind], labelOf[kind]({ ...place, items: [] }), out);
+    if (items.length > 0) out.add(kind, { ...place, items: items.map(({ name, value }) => [name, value]) });
+  }
+  for (const database of parseList(Database, parsed.indexedDB, 'indexedDB', out))
+    out.add('databases', { ...place, ...database });
+}
+
+function writeOrigins({ storage, sessionStorage, databases }: State): object[] {
+  const origins = new Map<
+    string,
+    { origin: string; localStorage: object[]; sessionStorage?: object[]; indexedDB?: object[] }
+  >();
+  const entryOf = (origin: string) => {
+    const entry = origins.get(origin) ?? { origin, localStorage: [] };
+    origins.set(origin, entry);
+    return entry;
+  };
+  const named = (items: Items): object[] => items.map(([name, value]) => ({ name, value }));
+  for (const { origin, items } of storage) entryOf(origin).localStorage = named(items);
+  for (const { origin, items } of sessionStorage) entryOf(origin).sessionStorage = named(items);
+  for (const [origin, own] of groupBy(databases, (database) => database.origin)) {
+    entryOf(origin).indexedDB = own.map(({ name, version, stores }) => ({ name, version, stores }));
+  }
+  return [...origins.values()];
+}
+
+/** The types in an encoded value that Playwright does not have. */
+function* addedTypes(node: Encoded | undefined): Generator<string> {
+  if (typeof node !== 'object' || node === null) return;
+  if (node.type) yield node.type === 'Array' ? 'sparse Array' : node.type;
+  for (const inner of node.a ?? node.o?.map((property) => property.v) ?? []) yield* addedTypes(inner);
+}
+
+function warnings({ sessionStorage, databases }: State): string[] {
+  const types = databases.flatMap((database) =>
+    database.stores.flatMap(({ name, records }) => {
+      const found = [...new Set(records.flatMap(({ valueEncoded }) => [...addedTypes(valueEncoded)]))];
+      const where = `store "${plain(name)}" of the ${labelOf.databases(database)}`;
+      return found.length > 0 ? `Playwright will load each ${found.join(', ')} in ${where} as a plain object.` : [];
+    }),
+  );
+  const ignored = `Playwright will not load ${countedKind(sessionStorage.length, 'sessionStorage')} in this file by itself.`;
+  return [...(sessionStorage.length > 0 ? [ignored] : []), ...types];
 }
 
 export const playwright: JsonFormat = {
   title: 'Playwright storageState',
   fileName: 'storage-state.json',
-  holds: ['cookies', 'storage'],
-  gaps: ['containerCookies', 'containerStorage', 'firstParty', 'unsetSameSite', 'refusedByChromium'],
+  holds: ['cookies', 'storage', 'sessionStorage', 'databases'],
+  gaps: [
+    'containerCookies',
+    'containerStorage',
+    'containerSiteData',
+    'firstParty',
+    'unsetSameSite',
+    'refusedByChromium',
+  ],
   matches: (json) => Array.isArray(field(json, 'cookies')) || Array.isArray(field(json, 'origins')),
   read(json, out) {
     for (const cookie of parseCookieObjects(field(json, 'cookies'), out)) out.add('cookies', cookie);
@@ -42,23 +97,19 @@ export const playwright: JsonFormat = {
     for (const [index, entry] of origins.entries()) readOrigin(entry, index, out);
     skipOtherKeys(json, ['cookies', 'origins'], 'at the top of the file', out);
   },
-  write: ({ cookies, storage }) =>
-    jsonText({
-      cookies: cookies.map((cookie) => ({
-        name: cookie.name,
-        value: cookie.value,
-        domain: dottedDomain(cookie),
-        path: cookie.path,
-        expires: cookie.expires ?? -1,
-        httpOnly: cookie.httpOnly,
-        secure: cookie.secure,
-        sameSite: SAME_SITE_NAMES[cookie.sameSite] ?? 'Lax',
-        partitionKey: cookie.partition?.site,
-        _crHasCrossSiteAncestor: cookie.partition?.crossSite,
-      })),
-      origins: storage.map(({ origin, items }) => ({
-        origin,
-        localStorage: items.map(([name, value]) => ({ name, value })),
-      })),
-    }),
+  warnings,
+  write: (state) =>
+    jsonText(
+      {
+        cookies: state.cookies.map((cookie) => ({
+          ...driverFields(cookie),
+          sameSite: SAME_SITE_NAMES[cookie.sameSite] ?? 'Lax',
+          partitionKey: cookie.partition?.site,
+          _crHasCrossSiteAncestor: cookie.partition?.crossSite,
+        })),
+        origins: writeOrigins(state),
+      },
+      // Indented, a database can take several times the room.
+      state.databases.length > 0 ? 0 : 2,
+    ),
 };

@@ -1,7 +1,8 @@
 import { field } from '../fields.ts';
-import { dottedDomain, type JsonFormat, SAME_SITE_NAMES } from '../format.ts';
+import type { JsonFormat } from '../format.ts';
 import { jsonText } from '../json.ts';
 import { cookieEditor } from './cookie-editor.ts';
+import { driverFields } from './cookie-object.ts';
 
 export const puppeteer: JsonFormat = {
   title: 'Puppeteer cookies',
@@ -13,14 +14,7 @@ export const puppeteer: JsonFormat = {
   write: ({ cookies }) =>
     jsonText(
       cookies.map((cookie) => ({
-        name: cookie.name,
-        value: cookie.value,
-        domain: dottedDomain(cookie),
-        path: cookie.path,
-        expires: cookie.expires ?? -1,
-        httpOnly: cookie.httpOnly,
-        secure: cookie.secure,
-        sameSite: SAME_SITE_NAMES[cookie.sameSite],
+        ...driverFields(cookie),
         partitionKey: cookie.partition
           ? { sourceOrigin: cookie.partition.site, hasCrossSiteAncestor: cookie.partition.crossSite }
           : undefined,

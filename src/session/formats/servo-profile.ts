@@ -2,23 +2,30 @@ import { strToU8, zipSync } from 'fflate';
 import { Refusal } from '../../errors.ts';
 import type { Collector } from '../collector.ts';
 import type { Format, JsonFormat } from '../format.ts';
-import { parseJson } from '../json.ts';
+import { checkJson, parseJson } from '../json.ts';
 import { checkFileSize } from '../limits.ts';
-import { KINDS, type Kind, type Skipped } from '../state.ts';
-import { badFile, decodeText } from '../text.ts';
+import { hasEntries, KINDS, type Kind, type Skipped, type State } from '../state.ts';
+import { badFile, decodeText, encodingOf } from '../text.ts';
 import { listZip } from '../unzip.ts';
 import { plain } from '../wording.ts';
 import { servoCookies } from './servo-cookies.ts';
 import { servoHsts } from './servo-hsts.ts';
 import { servoLogins } from './servo-logins.ts';
 import { servoStorage } from './servo-storage.ts';
+import { databasesFile, sessionStorageFile } from './site-data.ts';
 
-export const SERVO_FILES: Record<Kind, JsonFormat> = {
+export const PROFILE_FILES: Record<Kind, JsonFormat> = {
   cookies: servoCookies,
   hsts: servoHsts,
   logins: servoLogins,
   storage: servoStorage,
+  sessionStorage: sessionStorageFile,
+  databases: databasesFile,
 };
+
+/** Servo's four files are always there, and ours beside them only if they have something to hold. */
+export const needsFile = (state: State, kind: Kind): boolean =>
+  (kind !== 'sessionStorage' && kind !== 'databases') || hasEntries(state, kind);
 
 /** Today's Servo keeps site storage in these folders, under names that do not tell the origin. */
 export const SQLITE_FOLDERS = ['webstorage', 'clientstorage'];
@@ -28,9 +35,9 @@ export const sqliteSkipped = (folder: string): Skipped => ({
   reason: "It has Servo's localStorage or IndexedDB as SQLite databases, which are not read.",
 });
 
-/** Reads one of the four files. A failure names it. */
-export function readServoFile(kind: Kind, bytes: Uint8Array, out: Collector): void {
-  const format = SERVO_FILES[kind];
+/** Reads one of a profile's files. A failure names it. */
+export function readProfileFile(kind: Kind, bytes: Uint8Array, out: Collector): void {
+  const format = PROFILE_FILES[kind];
   try {
     checkFileSize(bytes.length);
     const json = parseJson(decodeText(bytes));
@@ -47,7 +54,7 @@ export function readServoZip(bytes: Uint8Array, out: Collector): void {
     const parts = path.toLowerCase().split(/[/\\]/);
     const name = parts.pop();
     if (!name || name === '.ds_store' || path.startsWith('__MACOSX/')) continue;
-    const kind = KINDS.find((each) => SERVO_FILES[each].fileName === name);
+    const kind = KINDS.find((each) => PROFILE_FILES[each].fileName === name);
     if (!kind) {
       const folder = SQLITE_FOLDERS.find((each) => parts.includes(each));
       if (folder) unread.add(folder);
@@ -56,7 +63,8 @@ export function readServoZip(bytes: Uint8Array, out: Collector): void {
     }
     if (found.has(kind)) throw badFile(`The zip has more than one ${name}. Pack one profile at a time.`);
     found.add(kind);
-    readServoFile(kind, unpack(), out);
+    const bytes = unpack((start) => checkJson(new TextDecoder(encodingOf(start)).decode(start), name));
+    readProfileFile(kind, bytes, out);
   }
   out.skipped.push(...[...unread].map(sqliteSkipped));
   if (found.size + unread.size === 0) throw badFile("The zip has none of Servo's four files.");
@@ -68,7 +76,9 @@ export const servoZip: Format = {
   holds: KINDS,
   gaps: ['containerStorage'],
   write(state, now) {
-    const files = Object.values(SERVO_FILES).map((file) => [file.fileName, strToU8(file.write(state, now))] as const);
+    const files = KINDS.filter((kind) => needsFile(state, kind))
+      .map((kind) => PROFILE_FILES[kind])
+      .map((file) => [file.fileName, strToU8(file.write(state, now))] as const);
     checkFileSize(
       files.reduce((sum, [, bytes]) => sum + bytes.length, 0),
       'The export',
