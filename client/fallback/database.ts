@@ -7,7 +7,8 @@ import { getText, setText } from './local-storage.ts';
 /** Names the database, and the channel on which tabs hear of writes. */
 export const NAME = 'auth-storage';
 const REMOVING = '__authStorageRemoving';
-const SESSION_COOKIE = '__authStorageSession=1';
+/** All ports of a host share its cookies, and one of them must not revive another's keys. */
+const sessionCookie = (): string => `__authStorageSession${location.port}=1`;
 
 /** The stored format, of database version 1. */
 export interface Item extends Held {
@@ -30,7 +31,7 @@ export interface News {
 export function markSession(): void {
   for (const attributes of ['', ';SameSite=None;Secure;Partitioned']) {
     // biome-ignore lint/suspicious/noDocumentCookie: the Cookie Store API is asynchronous, and needs HTTPS
-    if (!document.cookie.includes(SESSION_COOKIE)) document.cookie = `${SESSION_COOKIE};path=/${attributes}`;
+    if (!document.cookie.includes(sessionCookie())) document.cookie = `${sessionCookie()};path=/${attributes}`;
   }
 }
 
@@ -45,7 +46,7 @@ export function unlessRemoved(item?: Item): Item | undefined {
 }
 
 const isLive = ({ terms }: Item): boolean =>
-  !isExpired(terms, Date.now()) && (terms.persist || document.cookie.includes(SESSION_COOKIE));
+  !isExpired(terms, Date.now()) && (terms.persist || document.cookie.includes(sessionCookie()));
 
 /**
  * Passes the items of a key, or all for null, to `change` in one transaction, after erasing those that have ended.

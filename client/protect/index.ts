@@ -90,9 +90,11 @@ function intercept(): void {
 export function protectEndpoint(options: ProtectOptions, active: boolean): void {
   const { tokenEndpoint, revocationEndpoint, origins, persist } = options ?? {};
   const endpoint = checkEndpoint(tokenEndpoint, 'tokenEndpoint', document.baseURI);
-  const terms: Terms & { origins: string[] } = checkOptions({ origins, persist }, location.origin);
+  const provider = new URL(endpoint).origin;
+  // A page that the extension does not serve may have no HTTP origin.
+  const terms: Terms & { origins: string[] } = checkOptions({ origins, persist }, active ? location.origin : provider);
   // For userinfo. The provider learns nothing from a token that it issued.
-  terms.origins = [...new Set([...terms.origins, new URL(endpoint).origin])];
+  terms.origins = [...new Set([...terms.origins, provider])];
   if (revocationEndpoint !== undefined)
     terms.revocationEndpoint = checkEndpoint(revocationEndpoint, 'revocationEndpoint', document.baseURI);
   if (!active) return;
