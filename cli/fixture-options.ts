@@ -1,5 +1,6 @@
 // The test options that Playwright applies only to a context of its own making.
-import { readFile, rm } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { copyFile, readFile } from 'node:fs/promises';
 import type { BrowserContext, Page, PlaywrightTestOptions, PlaywrightWorkerOptions, TestInfo } from '@playwright/test';
 import type { PlaywrightOptions } from './launch.ts';
 
@@ -11,7 +12,7 @@ export const unsupported = (option: string, when: string): Error =>
 
 const modeOf = (video: Video): string => (typeof video === 'string' ? video : video.mode);
 
-export function videoOptions(video: Video, { retry, outputDir }: TestInfo): PlaywrightOptions {
+export function videoOptions(video: Video, { retry }: TestInfo, dir: string): PlaywrightOptions {
   const recorded: Record<string, boolean> = {
     off: false,
     on: true,
@@ -25,23 +26,24 @@ export function videoOptions(video: Video, { retry, outputDir }: TestInfo): Play
   const mode = modeOf(video);
   if (!(mode in recorded)) throw unsupported('video', `with the value ${mode}`);
   const size = typeof video === 'string' ? undefined : video.size;
-  return recorded[mode] ? { recordVideo: { dir: outputDir, size } } : {};
+  return recorded[mode] ? { recordVideo: { dir, size } } : {};
 }
 
-/** Call it once the context has closed. The videos of `unused` pages are deleted. */
-export async function attachVideos(video: Video, testInfo: TestInfo, pages: Page[], unused: Page[]): Promise<void> {
+/** Call it once the context has closed. */
+export async function attachVideos(video: Video, testInfo: TestInfo, pages: Page[]): Promise<void> {
   const mode = modeOf(video);
   const failed = testInfo.status !== testInfo.expectedStatus;
   const kept = failed || !mode.startsWith('retain') || (mode.endsWith('retries') && testInfo.retry > 0);
-  for (const page of pages) {
+  for (const [index, page] of kept ? pages.entries() : []) {
     // A page that never showed a frame has no file.
-    const path = await page
+    const recorded = await page
       .video()
       ?.path()
       .catch(() => undefined);
-    if (!path) continue;
-    if (kept && !unused.includes(page)) testInfo.attachments.push({ name: 'video', path, contentType: 'video/webm' });
-    else await rm(path, { force: true });
+    if (!recorded || !existsSync(recorded)) continue;
+    const path = testInfo.outputPath(index === 0 ? 'video.webm' : `video-${index}.webm`);
+    await copyFile(recorded, path);
+    testInfo.attachments.push({ name: 'video', path, contentType: 'video/webm' });
   }
 }
 

@@ -1,7 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { test as base } from '@playwright/test';
+import { test as base, type Page } from '@playwright/test';
 import { explainingVersions, type FirefoxPrefs, prefsFor } from './fixture-firefox.ts';
 import { attachVideos, loadStorageState, unsupported, videoOptions } from './fixture-options.ts';
 import { launchWithExtension } from './launch.ts';
@@ -47,22 +47,21 @@ export const test: typeof base = base.extend<{ firefoxPrefs: FirefoxPrefs }>({
     if (browser === 'webkit') throw new Error('Auth Storage runs in Chromium and Firefox, not in WebKit.');
     if (connectOptions) throw unsupported('connectOptions', 'because it starts a browser of its own');
     const firefoxUserPrefs = { ...firefoxPrefs, ...launchOptions.firefoxUserPrefs };
-    const options = { ...launchOptions, firefoxUserPrefs, headless, channel, ...videoOptions(video, testInfo) };
+    const options = { ...launchOptions, firefoxUserPrefs, headless, channel };
     const profile = await mkdtemp(join(tmpdir(), 'auth-storage-'));
     try {
-      const launch = () => launchWithExtension({ ...options, playwright, browser, profile });
+      const recording = videoOptions(video, testInfo, join(profile, 'videos'));
+      const launch = () => launchWithExtension({ ...options, ...recording, playwright, browser, profile });
       const context = await (browser === 'firefox' ? explainingVersions(testInfo.config.version, launch) : launch());
-      const pages = context.pages();
-      context.on('page', (page) => pages.push(page));
+      const pages: Page[] = [];
       try {
         if (storageState) await loadStorageState(context, storageState);
-        const unused = [...pages];
+        context.on('page', (page) => pages.push(page));
         await use(context);
-        await context.close();
-        await attachVideos(video, testInfo, pages, unused);
       } finally {
         await context.close();
       }
+      await attachVideos(video, testInfo, pages);
     } finally {
       await rm(profile, { recursive: true, force: true, maxRetries: 5 });
     }

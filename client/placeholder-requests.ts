@@ -43,17 +43,28 @@ function withKey(args: FetchArguments): FetchArguments {
 }
 
 function installInXhr({ prototype }: typeof XMLHttpRequest): void {
+  const placeholders = new WeakMap<XMLHttpRequest, string>();
   /** The authKey that the app itself had set. It outlasts open(), and a header does not. */
   const ownKeys = new WeakMap<XMLHttpRequest, string | undefined>();
   wrapFunction(prototype, 'setRequestHeader', (native, args, xhr) => {
     if (xhr.readyState !== 1 || !isPlaceholderHeader(args)) return native();
-    const key = keyOfHeader(args[1], xhr.authKey);
-    if (!ownKeys.has(xhr)) ownKeys.set(xhr, xhr.authKey);
-    xhr.authKey = key;
+    // A second value joins the first, as in a header, and is refused with it.
+    const value = placeholders.has(xhr) ? `${placeholders.get(xhr)}, ${args[1]}` : `${args[1]}`;
+    placeholders.set(xhr, value);
+  });
+  // Only now, because the app may set authKey until it sends.
+  wrapFunction(prototype, 'send', (native, _, xhr) => {
+    if (placeholders.has(xhr) && !ownKeys.has(xhr)) {
+      const key = keyOfHeader(placeholders.get(xhr), xhr.authKey);
+      ownKeys.set(xhr, xhr.authKey);
+      xhr.authKey = key;
+    }
+    native();
   });
   wrapFunction(prototype, 'open', (native, _, xhr) => {
     if (ownKeys.has(xhr)) xhr.authKey = ownKeys.get(xhr);
     ownKeys.delete(xhr);
+    placeholders.delete(xhr);
     native();
   });
 }

@@ -113,6 +113,7 @@ inBothModes((test) => {
           await text('/api', new Request('/', { headers })),
           await text(new Request('/body', { method: 'POST', body: 'hi', headers, referrerPolicy: 'no-referrer' })),
           await text('/api', { headers, authKey: name }),
+          await xhr('/api', undefined, { headers }),
         ],
         reused: [await reuse(Authorization), await reuse(), await reuse('Bearer own')],
         unkeyed: [
@@ -122,6 +123,7 @@ inBothModes((test) => {
         refused: [
           await refused({ headers: { Authorization: placeholder('nobody') } }),
           await refused({ headers, authKey: 'other' }),
+          await outcome(xhr('/refused', 'other', { headers })),
           await refused({ headers: { Authorization: `Token token="${Authorization}"` } }),
           await refused({ headers: [...Object.entries(headers), ['Authorization', 'Bearer own']] }),
           await outcome((await caches.open('c')).add(new Request('/refused', { headers }))),
@@ -130,10 +132,10 @@ inBothModes((test) => {
       };
     }, key);
     expect(seen).toEqual({
-      keyed: Array(8).fill(TOKEN),
+      keyed: Array(9).fill(TOKEN),
       reused: [TOKEN, 'none', 'Bearer own'],
       unkeyed: ['none', 'Bearer own'],
-      refused: ['NotFoundError', ...Array(5).fill('TypeError')],
+      refused: ['NotFoundError', ...Array(6).fill('TypeError')],
     });
     expect(app.received('/refused')).toEqual([]);
     const intercepted = await page.evaluate(() => {
