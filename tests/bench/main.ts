@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { extensionDirectory } from '../../cli/package-root.ts';
 import { BROWSER_NAMES } from '../../src/identity.ts';
+import { client } from './client.ts';
 import { databases } from './databases.ts';
 import { dpop } from './dpop.ts';
 import { makeEmptyExtension } from './empty-extension.ts';
@@ -20,6 +21,7 @@ const GROUPS = {
   load: [pageLoad, 'ours', 'bare', 'floor'],
   requests: [requests, 'ours', 'bare', 'floor', 'peer'],
   dpop: [dpop, 'ours', 'peer'],
+  client: [client, 'ours', 'bare'],
   polyfills: [polyfills, 'ours', 'bare'],
   images: [imageCalls, 'bare'],
   scale: [scale],
