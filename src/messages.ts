@@ -6,11 +6,13 @@ import type { EventStreamCommands, VaultAdminCommands, VaultPageCommands } from 
 import type { Sighting } from './vault/mark.ts';
 import type { OAuthPageCommands } from './vault/oauth-commands.ts';
 import type { FrameRecord } from './vault/partition.ts';
+import type { OutlineCommands } from './vault/token-outline.ts';
 
 // A command is written as a function type: `'subject.verb': (input: Input) => Output`. Both travel as JSON.
 
 /** What a content script may call. None has an origin field: the browser says who is asking. */
 export type PageCommands = VaultPageCommands &
+  OutlineCommands &
   EventStreamCommands &
   OAuthPageCommands &
   SessionRelayCommands &
