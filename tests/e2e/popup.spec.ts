@@ -2,9 +2,18 @@ import { expectAccessible } from '../support/accessibility.ts';
 import { setCors } from '../support/cors-site.ts';
 import { expect, test } from '../support/fixtures.ts';
 import { addFrame, checkedKeys, keyedText, setItem } from '../support/in-page.ts';
-import { badgeOf, openPopup, tabIdOf } from '../support/popup.ts';
+import { badgeOf, closeToolbarPopup, expectToolbarPopup, openPopup, tabIdOf } from '../support/popup.ts';
 import { ANN, protect } from '../support/protect.ts';
-import { command, inConsole, nextPrompt, savedLogins, stopWorker, visit } from '../support/sign-in.ts';
+import {
+  cancelAt,
+  command,
+  inConsole,
+  nextPrompt,
+  savedLogins,
+  signInAt,
+  stopWorker,
+  visit,
+} from '../support/sign-in.ts';
 import { html } from '../support/site.ts';
 import { forms, json, requestToken } from '../support/token-endpoint.ts';
 
@@ -76,6 +85,19 @@ test('the popup lists what the site holds, removes it, and signs out of this sit
   await popup.confirm('Sign out');
   await expect(popup.status).toContainText('did not confirm that it revoked 1 key');
   expect([await checkedKeys(page), await left(page)]).toEqual([[], ['sid=2', null]]);
+});
+
+test("signing out also ends the browser's own copy of a login", async ({ driver, page, app }) => {
+  const area = protect(app, '/in/page');
+  await signInAt(driver, page, app.url('/in/page'), ANN);
+  const popup = await openPopup(driver, await tabIdOf(driver, page));
+  await expect(popup.items('Saved logins')).toHaveCount(1);
+  await popup.press('Sign out of this site');
+  await popup.confirm('Sign out');
+  await expect(popup.status).toHaveText('Signed out.Reload');
+  await page.bringToFront();
+  await cancelAt(driver, page, app.url('/in/page'));
+  expect(area.accepted).toHaveLength(1);
 });
 
 test('a key that is added in the popup reaches the server, and never the page', async ({ driver, page, app }) => {
@@ -212,6 +234,64 @@ test('the switches offer a reload, the export holds one site, and a waiting prom
   await prompt.closedBy(popup.button(`Cancel the prompt for ${other.origin}`).click());
   await status;
   await expect(popup.page.getByRole('heading', { level: 1 })).toHaveText(hostOf(other));
+});
+
+test('the badge counts keys and wakes nothing elsewhere, and the toolbar opens the popup for its tab', async ({
+  launch,
+  app,
+  other,
+}) => {
+  const driver = await launch();
+  const page = await driver.open(app.url());
+  const tabId = await tabIdOf(driver, page);
+  const expectBadge = (text, id = tabId) => expect.poll(() => badgeOf(driver, id)).toBe(text);
+  // Keys that a page stores are live at once, and the alarm that later retires them would wake the worker too.
+  for (const key of ['one', 'two']) {
+    await command(driver, 'popup.addKey', { tabId, origin: app.origin, key, value: 'Bearer a', options: {} });
+  }
+  await expectBadge('2');
+
+  await page.goto(other.url());
+  await stopWorker(driver);
+  await page.reload();
+  expect(await keyedText(page, '/echo', undefined)).toBe('none');
+  expect(await driver.backgroundRunning()).toBe(false);
+  await expectBadge('');
+  await stopWorker(driver);
+  await page.goto(app.originOf(`www.${hostOf(app)}`));
+  await expectBadge('2');
+
+  await expectToolbarPopup(driver, tabId, `Keys of ${app.origin}`);
+  await closeToolbarPopup(driver);
+
+  // In a tab of its own: Firefox's driver loses a page that comes back from the back/forward cache.
+  const second = await driver.open(app.url());
+  const secondId = await tabIdOf(driver, second);
+  await expectBadge('2', secondId);
+  await second.goto(other.url());
+  await expectBadge('', secondId);
+  await second.evaluate(() => void setTimeout(() => history.back()));
+  await expectBadge('2', secondId);
+  await inConsole(driver, (id) => chrome.tabs.remove(id), secondId);
+
+  await command(driver, 'keys.removeAll');
+  await expectBadge('');
+  // A document whose keys the popup has checked tells the background when it leaves.
+  await page.reload();
+  await stopWorker(driver);
+  await page.reload();
+  expect(await keyedText(page, '/echo', undefined)).toBe('none');
+  expect(await driver.backgroundRunning()).toBe(false);
+
+  const popup = await openPopup(driver, tabId);
+  const reason = popup.page.getByRole('heading', { level: 2 });
+  await page.goto('about:blank');
+  await expect(reason).toHaveText('This is not a website');
+  await page.goto(app.url());
+  await driver.withholdSiteAccess();
+  await expect(reason).toHaveText('No access to this page');
+  await expect(popup.button('Grant access')).toBeVisible();
+  await expectAccessible(driver, popup.page, WIDTH);
 });
 
 test('the popup keeps to the cookie store of its tab', async ({ launch, app }) => {
