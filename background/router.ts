@@ -2,6 +2,8 @@ import * as v from 'valibot';
 import browser, { type Runtime } from 'webextension-polyfill';
 import { Refusal, toFailure } from '../src/errors.ts';
 import type { Call, ExtensionCommands, Input, Output, PageCommands, Reply } from '../src/messages.ts';
+import { webOrigin } from '../src/session/hosts.ts';
+import { isFirefox } from '../src/target.ts';
 
 export type Sender = Runtime.MessageSender & {
   origin?: string;
@@ -36,6 +38,15 @@ async function dispatch(
   }
 }
 
+/**
+ * Firefox names the origin of the frame's current document. For a message from a page that is being left, that can be
+ * the next page's. The URL is always the sender's own.
+ */
+function withOwnOrigin(sender: Sender): Sender {
+  const origin = isFirefox() && sender.origin !== 'null' && webOrigin(sender.url ?? '');
+  return origin ? { ...sender, origin } : sender;
+}
+
 /** Content scripts get one table and the extension's own pages the other. `onRefused` hears of a page's failures. */
 export function routeCommands(
   forPages: Handlers<PageCommands>,
@@ -43,8 +54,9 @@ export function routeCommands(
   onRefused: OnRefused,
 ): void {
   const ownOrigin = browser.runtime.getURL('').slice(0, -1);
-  browser.runtime.onMessage.addListener((message: unknown, sender: Sender) => {
+  browser.runtime.onMessage.addListener((message: unknown, reported: Sender) => {
     if (typeof (message as Partial<Call> | null)?.command !== 'string') return undefined;
+    const sender = withOwnOrigin(reported);
     if (sender.origin === ownOrigin) return dispatch(forExtension as Table, message as Call, sender);
     return dispatch(forPages as Table, message as Call, sender, onRefused);
   });
