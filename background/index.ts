@@ -1,6 +1,7 @@
 import { attachHttpAuth, loginCommands } from './http-auth/index.ts';
 import { oauthPageCommands } from './oauth/commands.ts';
 import { outlineCommands } from './oauth/outline.ts';
+import { attachProofPort } from './oauth/proof-port.ts';
 import { attachSignIn } from './oauth/sign-in.ts';
 import { attachPopup, badgeCommands, noteRefusal, popupCommands } from './popup/index.ts';
 import { routeCommands } from './router.ts';
@@ -15,6 +16,7 @@ routeCommands(
 );
 attachVault();
 attachSignIn();
+attachProofPort();
 attachHttpAuth();
 attachSession();
 attachPopup();

@@ -1,7 +1,6 @@
 // Keys and proofs of RFC 9449, and their use at the token endpoint.
-import * as oauth from 'oauth4webapi';
 import { Refusal } from '../../src/errors.ts';
-import type { Item, Secret } from '../../src/vault/item.ts';
+import { type Item, randomId, type Secret } from '../../src/vault/item.ts';
 import type { ProofRequest } from '../../src/vault/oauth-commands.ts';
 import type { PartitionId } from '../../src/vault/partition.ts';
 import type { Send } from '../../src/vault/token-grant.ts';
@@ -11,7 +10,7 @@ import { senderFor } from '../vault/token-endpoint.ts';
 const CURVE = { name: 'ECDSA', namedCurve: 'P-256' };
 const MAX_NONCES = 1000;
 
-export interface DpopKey {
+interface DpopKey {
   keyPair: CryptoKeyPair;
   /** Present for an item that stays in memory. */
   jwk?: JsonWebKey;
@@ -32,31 +31,31 @@ export async function keyPairOf({ dpop }: Item, { dpopKey }: Secret): Promise<Cr
   };
 }
 
-interface ProofTerms extends ProofRequest {
-  /** Absent at the token endpoint. */
-  accessToken?: string;
-}
+export type Signer = (request: ProofRequest) => Promise<string>;
 
-const NO_RESPONSE = new Response();
+const utf8 = new TextEncoder();
+const base64url = (bytes: Uint8Array): string =>
+  btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''))
+    .replaceAll('+', '-')
+    .replaceAll('/', '_')
+    .replaceAll('=', '');
+const jsonPart = (value: object): string => base64url(utf8.encode(JSON.stringify(value)));
 
-/** The library makes a proof only as part of a request, so it is given a fetch that sends nothing. */
-export async function makeProof(
-  keyPair: CryptoKeyPair,
-  { method, url, nonce, accessToken }: ProofTerms,
-): Promise<string> {
-  const DPoP = oauth.DPoP({}, keyPair, {
-    [oauth.modifyAssertion]: (_, claims) => Object.assign(claims, { nonce, ath: accessToken && claims.ath }),
-  });
-  let proof = '';
-  await oauth.protectedResourceRequest(accessToken ?? '-', method, new URL(url), undefined, undefined, {
-    DPoP,
-    [oauth.allowInsecureRequests]: true,
-    async [oauth.customFetch](_, { headers }) {
-      proof = headers.dpop ?? '';
-      return NO_RESPONSE;
-    },
-  });
-  return proof;
+/**
+ * Proofs for the token endpoint, or with `accessToken` for an API. oauth4webapi makes one only as part of a request of
+ * its own, and hashes the token again each time.
+ */
+export async function makeSigner({ publicKey, privateKey }: CryptoKeyPair, accessToken?: string): Promise<Signer> {
+  const { kty, crv, x, y } = await crypto.subtle.exportKey('jwk', publicKey);
+  const header = jsonPart({ typ: 'dpop+jwt', alg: 'ES256', jwk: { kty, crv, x, y } });
+  const ath = accessToken && base64url(new Uint8Array(await crypto.subtle.digest('SHA-256', utf8.encode(accessToken))));
+  return async ({ method, url, nonce }) => {
+    const { origin, pathname } = new URL(url);
+    const iat = Math.floor(Date.now() / 1000);
+    const signed = `${header}.${jsonPart({ jti: randomId(), htm: method, htu: origin + pathname, iat, nonce, ath })}`;
+    const signature = await crypto.subtle.sign({ name: 'ECDSA', hash: 'SHA-256' }, privateKey, utf8.encode(signed));
+    return `${signed}.${base64url(new Uint8Array(signature))}`;
+  };
 }
 
 /** The last nonce of each token endpoint, by partition, so that none links two sites or two cookie stores. */
@@ -66,7 +65,8 @@ const nonces = new Map<string, string>();
 export function dpopSenderFor(partition: PartitionId, keyPair: CryptoKeyPair): Send {
   const attempt: Send = async (post) => {
     const name = `${partition} ${post.endpoint}`;
-    const proof = await makeProof(keyPair, { method: 'POST', url: post.endpoint, nonce: nonces.get(name) });
+    const sign = await makeSigner(keyPair);
+    const proof = await sign({ method: 'POST', url: post.endpoint, nonce: nonces.get(name) });
     const reply = await senderFor(partition, { DPoP: proof })(post);
     const nonce = reply.headers.get('DPoP-Nonce');
     if (nonces.size >= MAX_NONCES) nonces.clear();

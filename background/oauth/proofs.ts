@@ -8,9 +8,7 @@ import { noSuchKey, notBound, parseUrl } from '../../src/vault/validate.ts';
 import type { Stored } from '../vault/disk.ts';
 import { readItem } from '../vault/store.ts';
 import { inTurn } from '../vault/writes.ts';
-import { keyPairOf, makeProof } from './dpop.ts';
-
-export type Signer = (request: ProofRequest) => Promise<string>;
+import { keyPairOf, makeSigner, type Signer } from './dpop.ts';
 
 /** By partition and revision. One outlasts its item briefly, for requests that were made before the write. */
 const signers = new Map<string, Signer>();
@@ -22,13 +20,12 @@ export function signerFor({ item, open }: Stored): Signer {
   if (known) return known;
   const opened = lazy(async () => {
     const secret = await open();
-    return { keyPair: await keyPairOf(item, secret), accessToken: accessTokenOf(secret) };
+    return makeSigner(await keyPairOf(item, secret), accessTokenOf(secret));
   });
   const signer: Signer = async (request) => {
     const origin = parseUrl(request.url)?.origin ?? '';
     if (!item.origins.includes(origin)) throw notBound(origin);
-    const { keyPair, accessToken } = await opened();
-    return makeProof(keyPair, { ...request, accessToken });
+    return (await opened())(request);
   };
   signers.set(name, signer);
   setTimeout(() => signers.delete(name), SIGNER_KEPT_MS);

@@ -33,6 +33,8 @@ export async function fetchForPage(
     url.origin === pageOrigin ? 'same-origin' : isOwnSite(pageOrigin, url.origin) ? 'same-site' : 'cross-site';
   // An extension's own value, "none", tells a server that a person made the request.
   const headers = isSecure(url) ? { ...forbidden, 'Sec-Fetch-Site': site } : forbidden;
+  // All cookie stores share the background's connections. On HTTP/1.1, this leaves none open for the next to use.
+  const ruled = { ...headers, Connection: 'close' };
   const fragment = `#${EXCHANGE_PREFIX}${randomId()}`;
   const top = sitePrefix(partition);
   if (underWay.filter((each) => each === top).length >= MAX_EXCHANGES_UNDER_SITE)
@@ -41,7 +43,7 @@ export async function fetchForPage(
     );
   underWay.push(top);
   void browser.alarms.create(CLEANUP_ALARM, { when: Date.now() + CLEANUP_AFTER_MS });
-  const rule = addRules([originRule(fragment, pageOrigin, headers)]);
+  const rule = addRules([originRule(fragment, pageOrigin, ruled)]);
   const ended = new AbortController();
   const timer = setTimeout(() => ended.abort(), TOKEN_TIMEOUT_MS);
   try {

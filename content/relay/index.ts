@@ -6,6 +6,7 @@ import type { Notice } from '../../src/vault/commands.ts';
 import { describeFrame } from './frame.ts';
 import { MarkGate } from './mark-gate.ts';
 import { Outbox } from './outbox.ts';
+import { proofSender } from './proof-port.ts';
 import { signIn } from './sign-in.ts';
 
 const MAX_MESSAGE_LENGTH = 512 * 1024;
@@ -34,9 +35,12 @@ function forward(id: number, call: Call): void {
   if (!gate) {
     const outbox = new Outbox();
     const frame = describeFrame();
-    gate = new MarkGate((each, answer) =>
-      each.command === 'vault.signIn' ? signIn({ ...each, frame }, answer) : outbox.send({ ...each, frame }, answer),
-    );
+    const post = outbox.send.bind(outbox);
+    const askProofs = proofSender(post);
+    gate = new MarkGate((each, answer) => {
+      const send = each.command === 'vault.signIn' ? signIn : each.command === 'vault.proofs' ? askProofs : post;
+      send({ ...each, frame }, answer);
+    });
     // So that the rules for this document do not outlast it.
     addEventListener('pagehide', () => outbox.send({ command: 'vault.leaving', input: null }, () => {}), true);
     chrome.runtime.onMessage.addListener(onNotice);

@@ -6,6 +6,8 @@ import type { RedirectTerms, SignInRequest, TokenInfo } from './types.ts';
 /** Small, so that the first requests of a burst are on their way while the rest are signed. */
 export const MAX_PROOFS_A_MESSAGE = 16;
 
+export const PROOF_PORT = 'proofs';
+
 export interface ProofRequest {
   method: string;
   url: string;

@@ -32,6 +32,7 @@ test('oidc-provider accepts the proofs, with its nonces, through rotation and a 
   expect(new Set(idp.exchanges.map(({ headers }) => readProof(headers.dpop).x)).size).toBe(2);
   expect(await page.evaluate((url) => xhr(url, 'kept'), me)).toBe('{"sub":"kept"}');
 
+  expect(await keyedText(page, me, 'brief')).toBe('{"sub":"brief"}');
   await driver.stopBackground();
   expect(await keyedText(page, me, 'brief')).toBe('{"sub":"brief"}');
   expect(await attempt(page, 'refresh', 'brief')).toHaveProperty('expiresAt');

@@ -173,6 +173,16 @@ test('refresh() calls that overlap share one exchange, in any tab', async ({ pag
   expect(await page.evaluate(() => authStorage.protection)).toBe('vault');
 });
 
+test('an exchange leaves no connection open, which a private window might share', async ({ page, app }) => {
+  const sockets = new Set();
+  app.route('/token', (request, response) => {
+    sockets.add(response.socket);
+    json({ access_token: 'A' })(request, response);
+  });
+  for (let count = 0; count < 3; count++) await requestToken(page, '/token');
+  expect(sockets.size).toBe(3);
+});
+
 test('a worker that is stopped under an exchange leaves no rule behind', async ({ page, driver, app }) => {
   const look = () =>
     driver.inExtension(async () => ({
