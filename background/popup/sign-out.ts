@@ -11,6 +11,7 @@ import { removeAndRevoke } from '../oauth/revocation.ts';
 import { deleteCopies } from '../session/copy-marks.ts';
 import { deleteWhere, inTurn } from '../session/database.ts';
 import { registerImportScript } from '../session/page-scripts.ts';
+import { deleteSiteData } from '../session/site-data/store.ts';
 import { keysUnder, requireSite } from './tab-site.ts';
 
 /** The kept copies follow, as they do when a site deletes its own cookies. */
@@ -56,6 +57,7 @@ export async function signOut({ tabId, origin, siteData }: TabAt & { siteData: b
     await inTurn(async () => {
       await deleteCopies(isHere);
       await deleteWhere('imports', isHere);
+      await deleteSiteData(isHere);
       await registerImportScript();
     });
     const script = { target: { tabId }, func: clearStorage, args: [origin], injectImmediately: true };
