@@ -99,8 +99,8 @@ test('IndexedDB is saved after the browser has gone or was killed, and what cann
   // A worker that answers every address with the app, as offline apps have.
   site.route(
     '/worker.js',
-    script(`onfetch = (event) => event.request.mode === 'navigate' && !event.request.url.includes('/data?') &&
-    event.respondWith(new Response('<script>fetch("/app-ran")</script>', { headers: { 'content-type': 'text/html' } }))`),
+    script(`onfetch = (event) => { if (event.request.mode === 'navigate' && !event.request.url.includes('/data?'))
+    event.respondWith(new Response('<script>fetch("/app-ran")</script>', { headers: { 'content-type': 'text/html' } })) }`),
   );
   let command = null;
   const load = (browser, run) =>
