@@ -2,14 +2,6 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useId, useRef, useState } from 'preact/hooks';
 import { counted } from '../../src/session/wording.ts';
 
-export const KIND_TITLES = {
-  keys: 'Keys',
-  logins: 'Logins',
-  cookies: 'Cookies',
-  hsts: 'HSTS',
-  storage: 'localStorage',
-};
-
 export function formatBytes(bytes: number): string {
   if (bytes < 1024) return `${bytes} B`;
   return bytes < 1024 ** 2 ? `${(bytes / 1024).toFixed(1)} KiB` : `${(bytes / 1024 ** 2).toFixed(1)} MiB`;
