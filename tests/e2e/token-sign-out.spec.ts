@@ -47,10 +47,16 @@ test("the extension's pages revoke without waiting, and removeItem does not revo
     await ask('keys.remove', { id, key: null });
   }, app.origin);
   expect(await checkedKeys(page)).toEqual([]);
+  await signedIn(page, app, 'forgotten');
+  await driver.inExtension(
+    (site) => chrome.runtime.sendMessage({ command: 'session.forget', input: { site } }),
+    new URL(app.origin).hostname,
+  );
+  expect(await checkedKeys(page)).toEqual([]);
   held.release();
   await expect
     .poll(() => revokedTokens(app).sort())
-    .toEqual(['A-one', 'A-three', 'A-two', 'R-one', 'R-three', 'R-two']);
+    .toEqual(['A-forgotten', 'A-one', 'A-three', 'A-two', 'R-forgotten', 'R-one', 'R-three', 'R-two']);
 });
 
 test('signOut does not wait for an exchange or a refresh, and revokes what they bring', async ({ page, app }) => {

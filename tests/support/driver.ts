@@ -76,7 +76,8 @@ class Driver {
       if (running) await this.interruptBackground();
       return running;
     };
-    await expect.poll(stillRunning, { intervals: [100] }).toBe(false);
+    // A worker that is stopped as it starts has handled none of them, and is started again. So the pauses grow.
+    await expect.poll(stillRunning, { intervals: [100, 100, 250, 500, 1000] }).toBe(false);
   }
 
   async kill() {

@@ -40,6 +40,18 @@ test('convert takes a profile through a bundle to a cookies.txt, and says what i
   assert.match(stderr, /cannot hold 2 HSTS hosts.*cannot hold 1 login.*SameSite of 1 cookie.*not encrypted/s);
 });
 
+test('a bundle that version 0.1.0 made of the Servo sample opens whole', async () => {
+  const filesOf = async (input, name) => {
+    assert.equal((await run(['convert', samplePath(input), at(name), '--to', 'servo'], 'correct horse')).status, 0);
+    // These times are those of the conversion.
+    const read = (file) => readFileSync(at(name, file), 'utf8').replace(/"(created|secs_since_epoch)": 1\d{9,12}/g, '');
+    return readdirSync(at(name)).map((file) => [file, read(file)]);
+  };
+  const opened = await filesOf('release-0.1.0.authstorage', 'from-release');
+  assert.equal(opened.length, 4);
+  assert.deepEqual(opened, await filesOf('servo', 'from-sample'));
+});
+
 test('convert into a profile folder keeps the files that the input has nothing for', async () => {
   await run(['convert', samplePath('servo'), at('profile'), '--to', 'servo']);
   await run(['convert', samplePath('cookies.txt'), at('profile')]);
