@@ -1,3 +1,5 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { clearAllSiteData, clearOneSite } from '../support/browser-data.ts';
 import { expect, test } from '../support/fixtures.ts';
 import { ANN, basicHeader, protect } from '../support/protect.ts';
@@ -97,6 +99,11 @@ test('a sign-out outlasts a restart, and a crash is none', async ({ launch, app,
   await (await nextPrompt(driver)).click('Cancel');
   await signIn(driver, page, stays);
 
+  // Firefox writes cookies, the login's mark among them, some seconds late.
+  const cookieFiles = () => readdirSync(driver.profile).filter((name) => name.startsWith('cookies.sqlite'));
+  const isWritten = () =>
+    cookieFiles().some((name) => readFileSync(join(driver.profile, name)).includes('stays.localhost'));
+  if (driver.name === 'firefox') await expect.poll(isWritten, { timeout: 60_000 }).toBe(true);
   await driver.restart({ kill: true });
   page = await driver.open(stays.url());
   const paths = Array.from({ length: 20 }, (_, index) => `/area${index}/data`);

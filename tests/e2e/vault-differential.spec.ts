@@ -104,6 +104,8 @@ function received({ method, url, rawHeaders, body }, call) {
     .flatMap((name, index) => (index % 2 ? [] : [[name, rawHeaders[index + 1]]]))
     .filter(([name]) => !(/^(GET|HEAD)$/.test(method) && isCaching(name.toLowerCase())))
     .map(([name, value]) => `${/^authorization$/i.test(name) ? 'Authorization' : name}: ${value}`)
+    // Playwright's locale does not reach Firefox's keepalive requests, and natively a Request there is never one.
+    .filter((line) => !(call.options.keepalive && line.startsWith('Accept-Language')))
     // Firefox's boundaries vary in length.
     .filter((line) => !(call.body === 'form' && /^content-length/i.test(line)));
   return [method, url, ...headers.sort(), body.toString('latin1')].join('\n').replace(/-{2,}\w+/g, '');
