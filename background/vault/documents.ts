@@ -3,6 +3,7 @@ import browser from 'webextension-polyfill';
 import type { Notice } from '../../src/vault/commands.ts';
 import type { PartitionId } from '../../src/vault/partition.ts';
 import type { Sender } from '../router.ts';
+import { within } from '../within.ts';
 import { SessionMap } from './session-map.ts';
 
 export interface Client {
@@ -34,14 +35,6 @@ async function deliver(client: Client, notice: Notice): Promise<boolean> {
   const handled = await browser.tabs.sendMessage(tabId, { notice, partition }, target).catch(() => false);
   if (!handled && clients.get(address) === client) await clients.delete([address]);
   return Boolean(handled);
-}
-
-async function within<T>(patience: number, work: Promise<T>): Promise<T | undefined> {
-  let timer: number | undefined;
-  const timeUp = new Promise<undefined>((resolve) => {
-    timer = setTimeout(resolve, patience);
-  });
-  return Promise.race([work, timeUp]).finally(() => clearTimeout(timer));
 }
 
 /** Resolves when each document has handled its notice, or after `patience` milliseconds: a frozen tab never does. */

@@ -11,6 +11,7 @@ import { isOwnName } from '../../../src/session/own-names.ts';
 import { FLUSH_SESSION_STORAGE } from '../../../src/session/site-data-commands.ts';
 import { type OriginStorage, storageId } from '../../../src/session/state.ts';
 import { isFirefox } from '../../../src/target.ts';
+import { within } from '../../within.ts';
 import type { Place } from '../database.ts';
 import { register, TAB_PATIENCE_MS, webTabs } from '../page-scripts.ts';
 
@@ -21,14 +22,6 @@ export interface OriginTab extends Place {
   tabId: number;
 }
 
-/** Undefined for work that fails or takes too long. */
-function within<T>(ms: number, work: Promise<T>): Promise<T | undefined> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, ms, undefined);
-    work.then(resolve, () => resolve(undefined)).finally(() => clearTimeout(timer));
-  });
-}
-
 async function run<Args extends unknown[], T>(
   tabId: number,
   ms: number,
@@ -36,9 +29,8 @@ async function run<Args extends unknown[], T>(
   ...args: Args
 ): Promise<Awaited<T> | undefined> {
   const injection = { target: { tabId }, func: func as (...args: unknown[]) => T, args, injectImmediately: true };
-  return ((await within(ms, browser.scripting.executeScript(injection)))?.[0]?.result ?? undefined) as
-    | Awaited<T>
-    | undefined;
+  return ((await within(ms, browser.scripting.executeScript(injection)).catch(() => undefined))?.[0]?.result ??
+    undefined) as Awaited<T> | undefined;
 }
 
 /** The tab of each origin that was used last. */
@@ -57,7 +49,8 @@ export async function readSessionStorage(): Promise<OriginStorage[]> {
 }
 
 export async function flushSessionStorage(): Promise<void> {
-  const flush = (tabId: number) => within(TAB_PATIENCE_MS, browser.tabs.sendMessage(tabId, FLUSH_SESSION_STORAGE));
+  const flush = (tabId: number) =>
+    within(TAB_PATIENCE_MS, browser.tabs.sendMessage(tabId, FLUSH_SESSION_STORAGE)).catch(() => undefined);
   await Promise.all((await webTabs()).map(({ tabId }) => flush(tabId)));
 }
 
@@ -81,7 +74,7 @@ export async function readTab({ tabId, origin }: OriginTab): Promise<DatabaseRea
     !(await within(
       LOAD_PATIENCE_MS,
       browser.scripting.executeScript({ target: { tabId }, files, injectImmediately: true }),
-    ))
+    ).catch(() => undefined))
   )
     return undefined;
   const read = (wanted: string) =>
